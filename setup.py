@@ -8,9 +8,11 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+KERNELS = Path("fastcoint/_kernels")
 CHECKED = os.environ.get("FASTCOINT_CHECKED") == "1"
 ONLY = [name for name in os.environ.get("FASTCOINT_KERNELS", "").split(",") if name]
 
@@ -26,8 +28,14 @@ DIRECTIVES = {
 }
 
 extensions = [
-    Extension(f"fastcoint._kernels.{path.stem}", [path.as_posix()], extra_compile_args=FLAGS)
-    for path in sorted(Path("fastcoint/_kernels").glob("*.pyx"))
+    Extension(
+        f"fastcoint._kernels.{path.stem}",
+        [path.as_posix()],
+        include_dirs=[KERNELS.as_posix(), np.get_include()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        extra_compile_args=FLAGS,
+    )
+    for path in sorted(KERNELS.glob("*.pyx"))
     if not ONLY or path.stem in ONLY
 ]
 # Cython's memoryview support is compiled once, here, instead of into every kernel.

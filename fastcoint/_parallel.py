@@ -57,9 +57,9 @@ class _BlasLimit:
     def __enter__(self) -> None:
         with self._lock:
             if self._controller is None:
-                import scipy.linalg  # noqa: F401  (the controller sees only loaded libraries)
                 from threadpoolctl import ThreadpoolController
 
+                # It sees the libraries loaded so far: NumPy's, and SciPy's through the kernels.
                 self._controller = ThreadpoolController().select(user_api="blas")
             if self._users == 0:
                 self._limit = self._controller.limit(limits=1)

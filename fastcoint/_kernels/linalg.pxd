@@ -1,6 +1,10 @@
 # Dense linear algebra on row-major matrices; `ld*` is the distance between rows.
 # A "factor" is an upper-triangular R with a non-negative diagonal and R'R = X'X.
 
+cdef extern from "dispatch.h":
+    # The return type of a private function that is also compiled for AVX2, with what it inlines.
+    ctypedef void wide_void "FASTCOINT_WIDE void"
+
 cdef enum:
     OK = 0
     NO_MEMORY = -1
@@ -39,6 +43,8 @@ cdef inline int check(int status) except -1:
         raise ArithmeticError("an eigenvalue iteration did not converge")
     return 0
 
+# `dot` for runs of rows, which it sums in vectors.
+cdef double long_dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil
 # out (p x q) = keep * out + weight * op(A) op(B); op transposes where ta or tb is set.
 cdef void multiply(bint ta, bint tb, int p, int q, int inner, double weight, const double* a,
                    int lda, const double* b, int ldb, double keep, double* out,

@@ -4,16 +4,27 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport copysign, fabs, log, sqrt
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
-from scipy.linalg.cython_blas cimport dgemm, dsyrk, dtrsm
-from scipy.linalg.cython_lapack cimport dpotrf, dsyevd
+
+from fastcoint._kernels.blas cimport ddot, dgemm, dpotrf, dsyevd, dsyrk, dtrsm
 
 # Sizes up to which the loops here, or general products in place of a symmetric one, are faster.
 cdef enum:
+    SMALL_DOT = 16
     SMALL_PRODUCT = 200
     SMALL_GRAM = 160
     SMALL_CHOLESKY = 40
     SMALL_SOLVE = 12
     SMALL_EIGEN = 48
+
+
+cdef double long_dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil:
+    cdef double total = 0
+    cdef int count, one = 1
+    while n > SMALL_DOT:
+        count = min(n, 8192)  # Short enough that BLAS starts no threads.
+        total += ddot(&count, <double*>a, &one, <double*>b, &one)
+        a, b, n = a + count, b + count, n - count
+    return total + dot(n, a, b)
 
 
 cdef void multiply(bint ta, bint tb, int p, int q, int inner, double weight, const double* a,
@@ -117,8 +128,8 @@ cdef double log_determinant(int n, const double* r, int ld) noexcept nogil:
     return 2 * total
 
 
-cdef void _tridiagonalise(int n, double* a, double* diagonal, double* side,
-                          double* basis) noexcept nogil:
+cdef wide_void _tridiagonalise(int n, double* a, double* diagonal, double* side,
+                               double* basis) noexcept nogil:
     # Householder reflections: A = Z' T Z, with Z accumulated in `basis` unless that is NULL.
     cdef double[SMALL_EIGEN] w
     cdef int i, k, rest

@@ -9,8 +9,8 @@ give the eigenvectors sqrt(T) R11^-1 U. No moment matrix is inverted.
 from libc.math cimport fabs, log, log1p, sqrt
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
-from scipy.linalg.cython_lapack cimport dgesvd
 
+from fastcoint._kernels.blas cimport dgesvd
 from fastcoint._kernels.linalg cimport (
     NO_CONVERGENCE,
     NO_MEMORY,

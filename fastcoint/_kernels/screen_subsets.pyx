@@ -2,7 +2,8 @@
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t
-from scipy.linalg.cython_blas cimport ddot
+
+from fastcoint._kernels.linalg cimport long_dot
 
 cdef enum:
     MAX_SIZE = 32
@@ -21,16 +22,6 @@ cdef void _standardise(const double* x, Py_ssize_t stride, Py_ssize_t length, do
     for t in range(length):
         level = (y[t] - mean) * scale
         y[t] = level if level == level else 0
-
-
-cdef inline double _dot(const double* a, const double* b, int count) noexcept nogil:
-    cdef int t, one = 1
-    cdef double total = 0
-    if count > 16:
-        return ddot(&count, <double*>a, &one, <double*>b, &one)
-    for t in range(count):
-        total += a[t] * b[t]
-    return total
 
 
 def standardise(const double[:, ::1] values, const int64_t[::1] cuts, const double[::1] means,
@@ -55,8 +46,8 @@ def standardise(const double[:, ::1] values, const int64_t[::1] cuts, const doub
                     right = &weights[min(q, 3), t]
                     if q == 3 or q == 4:
                         right = (y if q == 3 else f) + t
-                    marks[i, c, q] = marks[i, c - 1, q] + _dot((y if q < 4 else f) + t, right,
-                                                               cuts[c] - t)
+                    marks[i, c, q] = marks[i, c - 1, q] + long_dot(
+                        cuts[c] - t, (y if q < 4 else f) + t, right)
 
 
 def add_lag(const double[:, :] changes, Py_ssize_t lag, double[:, ::1] out):

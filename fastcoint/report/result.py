@@ -1,23 +1,17 @@
 """What every result shares: it is frozen, it prints as a report, and it converts to plain data."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import FrozenInstanceError, dataclass, fields, is_dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar, dataclass_transform, overload
 
 import numpy as np
 
+from fastcoint._kernels.arrays import freeze, freeze_values
 from fastcoint.report import html, latex, markdown, text
 from fastcoint.report.document import Probability, Report
 
 Value = TypeVar("Value")
-
-
-def _freeze(values: Iterable[Any]) -> None:
-    array: Any = np.ndarray
-    for value in values:
-        if value.__class__ is array:
-            value.setflags(False)
 
 
 class lazy(Generic[Value]):
@@ -36,7 +30,7 @@ class lazy(Generic[Value]):
         if instance is None:
             return self
         value = self._compute(instance)
-        _freeze((value,))
+        freeze(value)
         return instance.__dict__.setdefault(self._name, value)
 
 
@@ -86,7 +80,7 @@ class Result:
         dataclass(cls, init=False, repr=False, eq=False, kw_only=True, match_args=False)  # type: ignore[call-overload]
 
     def __init__(self, **values: Any) -> None:
-        _freeze(values.values())
+        freeze_values(values)
         object.__setattr__(self, "__dict__", values)
 
     def __setstate__(self, values: dict[str, Any]) -> None:

@@ -1,0 +1,41 @@
+"""Loading SciPy's BLAS without the rest of scipy.linalg, which would triple the time to start."""
+
+import importlib
+import os
+import sys
+from contextlib import suppress
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
+
+NEEDED = ("scipy.linalg.cython_blas", "scipy.linalg.cython_lapack")
+
+
+def _load_alone(name: str, folders: list[str]) -> None:
+    spec = PathFinder.find_spec(name, folders)
+    if spec is None or spec.loader is None:
+        raise ImportError(name)
+    module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    sys.modules[name] = module
+
+
+def link_blas() -> None:
+    """Import the `blas` kernel, and leave `sys.modules` as an ordinary import of SciPy expects it.
+
+    If SciPy's two modules cannot be loaded alone, the kernel imports them in the usual way.
+    """
+    import scipy
+
+    try:
+        if "scipy.linalg" not in sys.modules:
+            with suppress(ImportError):
+                for name in NEEDED:
+                    _load_alone(name, [os.path.join(top, "linalg") for top in scipy.__path__])
+        importlib.import_module("fastcoint._kernels.blas")
+    finally:
+        package = sys.modules.get("scipy.linalg")
+        for name in NEEDED:
+            if package is None:
+                sys.modules.pop(name, None)
+            elif name in sys.modules:  # An import that finds a module loaded does not bind it.
+                setattr(package, name.rpartition(".")[2], sys.modules[name])

@@ -1,0 +1,17 @@
+/* A function marked FASTCOINT_WIDE is compiled both for any x86-64 CPU and for those with AVX2 and
+ * fused multiply-add, and the loader picks one. Where the toolchain cannot do that, it is compiled
+ * once. */
+#ifndef FASTCOINT_DISPATCH_H
+#define FASTCOINT_DISPATCH_H
+
+#include <stdlib.h>
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
+#define FASTCOINT_DISPATCH 1
+#define FASTCOINT_WIDE __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define FASTCOINT_DISPATCH 0
+#define FASTCOINT_WIDE
+#endif
+
+#endif

@@ -1,6 +1,6 @@
 """Build the Cython kernels; everything else is declared in pyproject.toml.
 
-FASTCOINT_CHECKED=1 builds with bounds checks.
+FASTCOINT_CHECKED=1 builds with bounds checks, and only the code that every CPU and compiler gets.
 FASTCOINT_KERNELS=name,name rebuilds only those kernels.
 """
 
@@ -18,6 +18,9 @@ ONLY = [name for name in os.environ.get("FASTCOINT_KERNELS", "").split(",") if n
 
 # No -march=native and no fast-math: a wheel runs on any CPU, and NaN must survive.
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
+MACROS = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
+if CHECKED:
+    MACROS.append(("FASTCOINT_DISPATCH", "0"))
 
 DIRECTIVES = {
     "language_level": 3,
@@ -32,7 +35,8 @@ extensions = [
         f"fastcoint._kernels.{path.stem}",
         [path.as_posix()],
         include_dirs=[KERNELS.as_posix(), np.get_include()],
-        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        define_macros=MACROS,
+        depends=[header.as_posix() for header in KERNELS.glob("*.h")],
         extra_compile_args=FLAGS,
     )
     for path in sorted(KERNELS.glob("*.pyx"))

@@ -8,9 +8,9 @@ import numpy as np
 
 from fastcoint._errors import DataError
 from fastcoint._input import dates
-from fastcoint._input.frames import Raw, read_container
+from fastcoint._input.frames import Raw, numbered, read_container
 from fastcoint._input.options import listing
-from fastcoint._kernels import design
+from fastcoint._kernels.arrays import ordinary, ordinary_copy
 from fastcoint._types import Data, Floats
 
 # Within these, variances and their ratios stay far from overflow and underflow.
@@ -91,27 +91,40 @@ class Panel:
 
 def _plain(raw: Raw) -> bool:
     """Whether there is nothing to align, trim or complain of."""
-    return raw.index is None and raw.values.size > 0 and design.ordinary(raw.values)
+    return raw.index is None and ordinary(raw.values)
 
 
 def as_panel(data: Data, what: str = "data", prefix: str = "y", *, ragged: bool = False) -> Panel:
     """Check one argument. With `ragged`, missing values stay as NaN and no row is trimmed."""
+    if (values := ordinary_copy(data)) is not None:
+        rows, count = values.shape
+        return Panel(values, numbered(prefix, count), None, 0, rows)
     raw = read_container(data, what, prefix)
     rows = len(raw.values)
     if _plain(raw):
         return Panel(raw.values, raw.names, None, 0, rows)
     if not ragged:
         return _trim([raw], [what])[0]
-    _check_values(raw, what)
+    if not ordinary(raw.values):
+        _check_values(raw, what)
     dates.warn_of_skipped_dates(raw.index, what)
     return Panel(raw.values, raw.names, raw.index, 0, rows)
 
 
 def as_panels(*arguments: tuple[Data, str, str]) -> list[Panel]:
     """Check several arguments, each as (data, its name, prefix), and give them the same rows."""
+    panels: list[Panel] = []
+    for data, _, prefix in arguments:
+        if (values := ordinary_copy(data)) is None or (
+            panels and len(values) != panels[0].supplied
+        ):
+            break
+        panels.append(Panel(values, numbered(prefix, values.shape[1]), None, 0, len(values)))
+    else:
+        return panels
     raws = [read_container(*argument) for argument in arguments]
     rows = len(raws[0].values)
-    if rows and all(_plain(raw) and len(raw.values) == rows for raw in raws):
+    if all(_plain(raw) and len(raw.values) == rows for raw in raws):
         return [Panel(raw.values, raw.names, None, 0, rows) for raw in raws]
     whats = [argument[1] for argument in arguments]
     return _trim(_align(raws, whats), whats)
@@ -205,7 +218,7 @@ def _complete_rows(raws: list[Raw], whats: list[str]) -> tuple[int, int]:
 def _trim(raws: list[Raw], whats: list[str]) -> list[Panel]:
     first, stop = 0, len(raws[0].values)
     supplied, index = stop, raws[0].index
-    if not all(raw.values.size and design.ordinary(raw.values) for raw in raws):
+    if not all(ordinary(raw.values) for raw in raws):
         first, stop = _complete_rows(raws, whats)
     if index is not None:
         index = index[first:stop]

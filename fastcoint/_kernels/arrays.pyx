@@ -1,4 +1,9 @@
-"""The kernels' one use of NumPy's C interface."""
+"""Arrays on their way into and out of the kernels: the one use of NumPy's C interface."""
+
+from libc.math cimport fabs
+from libc.string cimport memcpy
+
+from fastcoint._kernels.linalg cimport long_dot
 
 cdef extern from "numpy/arrayobject.h":
     ctypedef Py_ssize_t npy_intp
@@ -9,7 +14,9 @@ cdef extern from "numpy/arrayobject.h":
     int _import_array() except -1
     bint PyArray_CheckExact(object)
     bint PyArray_Check(object)
-    bint PyArray_ISCARRAY_RO(PyArrayObject*)
+    bint PyArray_IS_C_CONTIGUOUS(PyArrayObject*)
+    bint PyArray_ISNOTSWAPPED(PyArrayObject*)
+    bint PyArray_ISALIGNED(PyArrayObject*)
     int PyArray_TYPE(PyArrayObject*)
     int PyArray_NDIM(PyArrayObject*)
     npy_intp PyArray_DIM(PyArrayObject*, int)
@@ -20,12 +27,16 @@ cdef extern from "numpy/arrayobject.h":
 _import_array()
 
 
+cdef inline bint _packed(PyArrayObject* array) noexcept:
+    return (PyArray_TYPE(array) == NPY_DOUBLE and PyArray_ISNOTSWAPPED(array)
+            and PyArray_IS_C_CONTIGUOUS(array) and 1 <= PyArray_NDIM(array) <= 2)
+
+
 cdef Matrix view(object array) except *:
     cdef PyArrayObject* held = <PyArrayObject*>array
     if array is None:
         return Matrix(NULL, 0, 0)
-    if not (PyArray_Check(array) and PyArray_TYPE(held) == NPY_DOUBLE
-            and PyArray_ISCARRAY_RO(held) and 1 <= PyArray_NDIM(held) <= 2):
+    if not (PyArray_Check(array) and _packed(held)):
         raise ValueError("a kernel needs a C-ordered float64 vector or matrix")
     return Matrix(<double*>PyArray_DATA(held), PyArray_DIM(held, 0),
                   PyArray_DIM(held, 1) if PyArray_NDIM(held) == 2 else 1)
@@ -42,6 +53,42 @@ cdef object new_matrix(Py_ssize_t rows, Py_ssize_t columns, double** at):
     array = PyArray_SimpleNew(2, shape, NPY_DOUBLE)
     at[0] = <double*>PyArray_DATA(<PyArrayObject*>array)
     return array
+
+
+cdef bint _ordinary(Matrix values, double* copy) noexcept nogil:
+    # Each piece is checked while it is still in the cache from being copied.
+    cdef Py_ssize_t j, t, count, first = 0, total = values.rows * values.columns
+    cdef double largest, squares = 0
+    while first < total:
+        count = min(total - first, 2048)
+        if copy != NULL:
+            memcpy(copy + first, values.at + first, count * sizeof(double))
+        squares += long_dot(count, values.at + first, values.at + first)
+        first += count
+    for j in range(values.columns):
+        largest, t = 0, 0
+        while t < values.rows and largest < 1e-70:
+            largest, t = max(largest, fabs(values.at[t * values.columns + j])), t + 1
+        if 0 < largest < 1e-70:
+            return False
+    return total > 0 and squares <= 1e140
+
+
+def ordinary(values):
+    """True only if there are values, all finite, and each column's size is 0 or 1e-70 to 1e70."""
+    return _ordinary(view(values), NULL)
+
+
+def ordinary_copy(data):
+    """A copy of a plain float64 vector or matrix as a matrix, if it is `ordinary`; else None."""
+    cdef PyArrayObject* held = <PyArrayObject*>data
+    cdef Matrix values
+    cdef double* copy
+    if not (PyArray_CheckExact(data) and _packed(held) and PyArray_ISALIGNED(held)):
+        return None
+    values = view(data)
+    out = new_matrix(values.rows, values.columns, &copy)
+    return out if _ordinary(values, copy) else None
 
 
 cpdef void freeze(value) noexcept:

@@ -6,11 +6,17 @@
 
 #include <stdlib.h>
 
+#ifndef FASTCOINT_DISPATCH
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
 #define FASTCOINT_DISPATCH 1
-#define FASTCOINT_WIDE __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
 #define FASTCOINT_DISPATCH 0
+#endif
+#endif
+
+#if FASTCOINT_DISPATCH
+#define FASTCOINT_WIDE __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
 #define FASTCOINT_WIDE
 #endif
 

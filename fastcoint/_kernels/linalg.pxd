@@ -51,6 +51,12 @@ cdef void multiply(bint ta, bint tb, int p, int q, int inner, double weight, con
                    int ldo) noexcept nogil
 # The upper triangle of out (p x p) += A'A, for A of rows x p. The lower one is scratch.
 cdef void add_gram(int rows, int p, const double* a, int lda, double* out, int ldo) noexcept nogil
+# The rows of A to give `add_gram` at a time, so that they stay in the cache.
+cdef int block_rows(int p) noexcept nogil
+# Write rows of x = [y(t-1), y(t) - y(t-1)] - centre, for y of n columns, and add the first half's
+# column sums to totals.
+cdef void centre_rows(const double* y, Py_ssize_t n, int rows, const double* centre, double* x,
+                      Py_ssize_t ldx, double* totals) noexcept nogil
 # Upper triangle in, factor out (zeros below). Returns 0, or 1 + the column that failed.
 cdef int cholesky(int n, double* a, int ld) noexcept nogil
 # R'R += row row', by Givens rotations. The row is destroyed.

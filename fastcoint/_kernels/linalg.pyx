@@ -7,14 +7,36 @@ from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.blas cimport ddot, dgemm, dpotrf, dsyevd, dsyrk, dtrsm
 
-# Sizes up to which the loops here, or general products in place of a symmetric one, are faster.
+cdef extern from "vectors.h" nogil:
+    ctypedef struct Product "fastcoint_product":
+        Py_ssize_t inner, ai, ak, ldb, ldo
+        double weight, keep
+    int fastcoint_vector_width()
+    void fastcoint_multiply(int width, int p, int q, bint upper, const Product* job,
+                            const double* a, const double* b, double* out)
+    void fastcoint_centre(int width, const double* y, Py_ssize_t n, int rows, const double* centre,
+                          double* x, Py_ssize_t ldx, double* totals)
+
+# Sizes up to which plain loops are the fastest way, and those up to which vectors.h is.
 cdef enum:
     SMALL_DOT = 16
     SMALL_PRODUCT = 200
-    SMALL_GRAM = 160
     SMALL_CHOLESKY = 40
     SMALL_SOLVE = 12
-    SMALL_EIGEN = 48
+    SMALL_EIGEN = 128
+    TINY_PRODUCT = 32
+    VECTOR_ORDER = 320
+    VECTOR_NUMBERS = 65536
+
+# The numbers in a vector, or 0 where vectors.h does not serve this CPU or compiler.
+cdef int width = fastcoint_vector_width()
+
+
+def use_vectors(int most):
+    """Use vectors of at most this many numbers, and return their width: tests try each path."""
+    global width
+    width = min(fastcoint_vector_width(), 8 if most >= 8 else 4 if most >= 4 else 0)
+    return width
 
 
 cdef double long_dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil:
@@ -27,56 +49,98 @@ cdef double long_dot(Py_ssize_t n, const double* a, const double* b) noexcept no
     return total + dot(n, a, b)
 
 
+cdef inline bint _suits_vectors(int p, int q, int inner) noexcept nogil:
+    return width and max(p, q) <= VECTOR_ORDER and <double>inner * max(p, q) <= VECTOR_NUMBERS
+
+
 cdef void multiply(bint ta, bint tb, int p, int q, int inner, double weight, const double* a,
                    int lda, const double* b, int ldb, double keep, double* out,
                    int ldo) noexcept nogil:
     cdef int i, j, k
     cdef Py_ssize_t ai = 1 if ta else lda, ak = lda if ta else 1
     cdef Py_ssize_t bj = ldb if tb else 1, bk = 1 if tb else ldb
-    cdef double total
+    cdef double total, work = <double>p * q * inner
     cdef double* row
-    if <double>p * q * inner > SMALL_PRODUCT:
+    cdef Product job = Product(inner, ai, ak, ldb, ldo, weight, keep)
+    # A single column would leave a vector empty, and BLAS has a way of its own for that.
+    if not tb and work > TINY_PRODUCT and (q > 1 or inner < 32) and _suits_vectors(p, q, inner):
+        fastcoint_multiply(width if q > 4 else 4, p, q, False, &job, a, b, out)
+    elif work > SMALL_PRODUCT:
         # BLAS reads a row-major matrix as its transpose, and (AB)' = B'A'.
         dgemm("T" if tb else "N", "T" if ta else "N", &q, &p, &inner, &weight, <double*>b, &ldb,
               <double*>a, &lda, &keep, out, &ldo)
-        return
-    for i in range(p):
-        row = out + <Py_ssize_t>i * ldo
-        for j in range(q):
-            total = 0
-            for k in range(inner):
-                total += a[i * ai + k * ak] * b[k * bk + j * bj]
-            row[j] = weight * total + (keep * row[j] if keep != 0 else 0)
+    else:
+        for i in range(p):
+            row = out + <Py_ssize_t>i * ldo
+            for j in range(q):
+                total = 0
+                for k in range(inner):
+                    total += a[i * ai + k * ak] * b[k * bk + j * bj]
+                row[j] = weight * total + (keep * row[j] if keep != 0 else 0)
 
 
 cdef void add_gram(int rows, int p, const double* a, int lda, double* out, int ldo) noexcept nogil:
     cdef double one = 1
-    cdef int height, first = 0, strip = 8 if p <= 48 else 16
-    if p > SMALL_GRAM:
+    cdef Product job = Product(rows, 1, lda, lda, ldo, 1, 1)
+    if _suits_vectors(p, p, rows):
+        fastcoint_multiply(width, p, p, True, &job, a, a, out)
+    elif p > 32:
         dsyrk("L", "N", &p, &rows, &one, <double*>a, &lda, &one, out, &ldo)
+    else:
+        multiply(True, False, p, p, rows, 1, a, lda, a, lda, 1, out, ldo)
+
+
+cdef int block_rows(int p) noexcept nogil:
+    return 256 if p <= 8 or not _suits_vectors(p, p, 64) else 128 if p <= 24 else 64
+
+
+cdef void centre_rows(const double* y, Py_ssize_t n, int rows, const double* centre, double* x,
+                      Py_ssize_t ldx, double* totals) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef int t, some = rows if n <= 16 else 16  # The vectors walk down columns, so keep them short.
+    if width:
+        t = 0
+        while t < rows:
+            fastcoint_centre(width if n > 4 else 4, y + t * n, n, min(some, rows - t), centre,
+                             x + t * ldx, ldx, totals)
+            t += some
         return
-    # Strips of the triangle. The odd one goes first, so that the others fill whole vectors.
-    while first < p:
-        height = (p - first - 1) % strip + 1
-        multiply(True, False, height, p - first, rows, 1, a + first, lda, a + first, lda, 1,
-                 out + first * (ldo + 1), ldo)
-        first += height
+    for _ in range(rows):
+        for i in range(n):
+            x[i] = y[i - n] - centre[i]
+            totals[i] += x[i]
+        for i in range(n):
+            x[n + i] = (y[i] - y[i - n]) - centre[n + i]
+        y, x = y + n, x + ldx
+
+
+cdef wide_void _cholesky_by_strips(int n, double* a, int ld, int* failed) noexcept nogil:
+    # One product takes all earlier rows out of a strip of four, which is then finished by itself.
+    cdef int i, j, stop, first = 0
+    cdef double* row
+    while first < n:
+        stop = min(first + 4, n)
+        if first:
+            multiply(True, False, stop - first, n - first, first, -1, a + first, ld, a + first, ld,
+                     1, a + first * (ld + 1), ld)
+        for j in range(first, stop):
+            row = a + j * ld
+            if not row[j] > 0:
+                failed[0] = j + 1
+                return
+            row[j] = sqrt(row[j])
+            scale(n - j - 1, 1 / row[j], row + j + 1)
+            for i in range(j + 1, stop):
+                axpy(n - i, -row[i], row + i, a + i * ld + i)
+        first = stop
 
 
 cdef int cholesky(int n, double* a, int ld) noexcept nogil:
-    cdef int i, j, failed = 0
-    cdef double* row
-    if n > SMALL_CHOLESKY:
+    cdef int i, failed = 0
+    if n > (VECTOR_ORDER if width else SMALL_CHOLESKY):
         dpotrf("L", &n, a, &ld, &failed)
     else:
-        for j in range(n):
-            row = a + j * ld
-            if not row[j] > 0:
-                return j + 1
-            row[j] = sqrt(row[j])
-            scale(n - j - 1, 1 / row[j], row + j + 1)
-            for i in range(j + 1, n):
-                axpy(n - i, -row[i], row + i, a + i * ld + i)
+        _cholesky_by_strips(n, a, ld, &failed)
     for i in range(1, n):
         memset(a + <Py_ssize_t>i * ld, 0, i * sizeof(double))
     return failed
@@ -161,7 +225,8 @@ cdef wide_void _tridiagonalise(int n, double* a, double* diagonal, double* side,
                 axpy(n, -v[i], w, basis + (k + 1 + i) * n)
 
 
-cdef int _diagonalise(int n, double* d, double* e, double* basis) noexcept nogil:
+cdef wide_void _diagonalise(int n, double* d, double* e, double* basis,
+                            int* status) noexcept nogil:
     # Implicit QR steps with Wilkinson's shift, on a tridiagonal matrix with norm near one.
     cdef int k, low, high = n - 1, budget = 60 * n
     cdef double gap, x, z, length, c, s, moved
@@ -171,7 +236,8 @@ cdef int _diagonalise(int n, double* d, double* e, double* basis) noexcept nogil
             continue
         budget -= 1
         if budget < 0:
-            return NO_CONVERGENCE
+            status[0] = NO_CONVERGENCE
+            return
         low = high - 1
         while low > 0 and fabs(e[low - 1]) > DBL_EPSILON / 4:
             low -= 1
@@ -194,7 +260,6 @@ cdef int _diagonalise(int n, double* d, double* e, double* basis) noexcept nogil
                 e[k + 1] *= c
             if basis != NULL:
                 rotate(n, c, s, basis + k * n, basis + (k + 1) * n)
-    return OK
 
 
 cdef int _large_eigen(int n, double* a, double* values, double* vectors) noexcept nogil:
@@ -215,7 +280,7 @@ cdef int _large_eigen(int n, double* a, double* values, double* vectors) noexcep
 cdef int symmetric_eigen(int n, double* a, double* values, double* vectors) noexcept nogil:
     cdef double[SMALL_EIGEN] side
     cdef double size = 1e-300
-    cdef int i, j, top
+    cdef int i, j, top, status = OK
     if n > SMALL_EIGEN:
         return _large_eigen(n, a, values, vectors)
     for i in range(n * n):
@@ -226,8 +291,9 @@ cdef int symmetric_eigen(int n, double* a, double* values, double* vectors) noex
         for i in range(n):
             vectors[i * n + i] = 1
     _tridiagonalise(n, a, values, side, vectors)
-    if _diagonalise(n, values, side, vectors) != OK:
-        return NO_CONVERGENCE
+    _diagonalise(n, values, side, vectors, &status)
+    if status != OK:
+        return status
     for i in range(n):
         top = i
         for j in range(i + 1, n):

@@ -10,31 +10,9 @@ so the cost is linear in the number of lags.
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
+from fastcoint._kernels.arrays cimport Matrix, new_matrix, view
 from fastcoint._kernels.design cimport Column, rough_mean, settle
-from fastcoint._kernels.linalg cimport NO_MEMORY, add_gram, check, multiply
-
-cdef extern from *:
-    # In C for the sake of __restrict, without which these short rows are not vectorised.
-    """
-    static void fastcoint_centre_rows(const double *__restrict y, Py_ssize_t n, int rows,
-            const double *__restrict centre, double *__restrict x, Py_ssize_t w,
-            double *__restrict totals) {
-        for (int t = 0; t < rows; t++, y += n, x += w) {
-            for (Py_ssize_t i = 0; i < n; i++) {
-                double level = y[i - n] - centre[i];
-                totals[i] += level;
-                x[i] = level;
-            }
-            for (Py_ssize_t i = 0; i < n; i++) x[n + i] = (y[i] - y[i - n]) - centre[n + i];
-        }
-    }
-    """
-    # Write `rows` rows of [L, D] into x, and add L's column sums to totals.
-    void fastcoint_centre_rows(const double* y, Py_ssize_t n, int rows, const double* centre,
-                               double* x, Py_ssize_t w, double* totals) noexcept nogil
-
-cdef enum:
-    BLOCK = 256
+from fastcoint._kernels.linalg cimport NO_MEMORY, add_gram, block_rows, centre_rows, check, multiply
 
 
 cdef Layout make_layout(int n, int lags, int constant, int free_terms, int tied_terms,
@@ -88,12 +66,12 @@ cdef void _products(const Layout* at, const double* y, const double* terms, Py_s
     cdef const double* now
     cdef double* x = block + at.lags * w
     while first < rows:
-        count = min(rows - first, <Py_ssize_t>BLOCK)
+        count = min(rows - first, <Py_ssize_t>block_rows(w))
         for t in range(-at.lags, 0):
             now = y + (first + t) * n
             for i in range(n):
                 x[t * w + n + i] = (now[i] - now[i - n]) - centre[n + i]
-        fastcoint_centre_rows(y + first * n, n, count, centre, x, w, totals)
+        centre_rows(y + first * n, n, count, centre, x, w, totals)
         for i in range(2 * n, w):
             now = terms + first * d + i - 2 * n
             for t in range(count):
@@ -154,7 +132,7 @@ cdef int system_factor(const Layout* at, const double* y, const double* terms, P
     cdef int lag, status
     cdef double largest, share
     cdef Column* columns = <Column*>malloc(
-        p * sizeof(Column) + (zeroed + (BLOCK + at.lags) * w) * sizeof(double))
+        p * sizeof(Column) + (zeroed + (block_rows(w) + at.lags) * w) * sizeof(double))
     if columns == NULL:
         return NO_MEMORY
     cdef double* mean = <double*>(columns + p)
@@ -204,19 +182,21 @@ cdef int system_factor(const Layout* at, const double* y, const double* terms, P
     return status
 
 
-def factor(const double[:, ::1] y, const double[:, ::1] terms, int free_terms, int constant,
-           int lags, bint search, double[:, ::1] out):
-    """Write the factor on rows lags + 1 onward into `out`, and return the status.
+def factor(y, terms, int free_terms, int constant, int lags, bint search):
+    """The factor on rows lags + 1 onward, and its status.
 
     `terms` is None, or has a row for each row of `y`: unrestricted columns, then restricted ones.
     """
-    cdef int status, d = 0 if terms is None else terms.shape[1]
-    cdef Layout at = make_layout(y.shape[1], lags, constant, free_terms, d - free_terms, search)
-    if out.shape[0] != at.size or out.shape[1] != at.size or y.shape[0] <= lags + 1:
-        raise ValueError("the factor or the data has the wrong shape for this model")
-    cdef const double* first_terms = &terms[lags + 1, 0] if d else NULL
+    cdef Matrix series = view(y), others = view(terms)
+    cdef int status, n = series.columns, d = others.columns
+    cdef Layout at = make_layout(n, lags, constant, free_terms, d - free_terms, search)
+    cdef double* r
+    if n == 0 or series.rows <= lags + 1 or (d and others.rows != series.rows):
+        raise ValueError("the data has the wrong shape for this model")
+    out = new_matrix(at.size, at.size, &r)
     with nogil:
-        status = system_factor(&at, &y[lags + 1, 0], first_terms, y.shape[0] - lags - 1,
-                               &out[0, 0])
+        status = system_factor(&at, series.at + <Py_ssize_t>(lags + 1) * n,
+                               others.at + <Py_ssize_t>(lags + 1) * d if d else NULL,
+                               series.rows - lags - 1, r)
     check(status)
-    return status
+    return out, status

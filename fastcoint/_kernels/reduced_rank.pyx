@@ -10,6 +10,7 @@ from libc.math cimport fabs, log, log1p, sqrt
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
+from fastcoint._kernels.arrays cimport Matrix, new_matrix, view
 from fastcoint._kernels.blas cimport dgesvd
 from fastcoint._kernels.linalg cimport (
     NO_CONVERGENCE,
@@ -45,15 +46,20 @@ cdef int _singular(int m, int n, double* ct, double* squares, double* left) noex
     return NO_CONVERGENCE if failed else OK
 
 
-cdef void _fix_signs(int p, int m, int n, const double* r00, double* vectors,
-                     double* spread) noexcept nogil:
-    # The series with the largest coefficient per unit of its own shocks gets a positive one.
-    cdef Py_ssize_t i, j, top
+cdef void _shock_sizes(int p, int n, const double* r00, double* spread) noexcept nogil:
+    cdef Py_ssize_t i, j
     for i in range(n):
         spread[i] = 0
         for j in range(i + 1):
             spread[i] += r00[j * p + i] * r00[j * p + i]
         spread[i] = sqrt(spread[i])
+
+
+cdef void _fix_signs(int p, int m, int n, const double* r00, double* vectors,
+                     double* spread) noexcept nogil:
+    # The series with the largest coefficient per unit of its own shocks gets a positive one.
+    cdef Py_ssize_t i, j, top
+    _shock_sizes(p, n, r00, spread)
     for j in range(m):
         top = 0
         for i in range(1, n):
@@ -162,15 +168,17 @@ cdef bint _identity_on(int m, int rank, double* beta, const Py_ssize_t* chosen) 
     return True
 
 
-def normalise(const double[:, ::1] r, const double[:, :] vectors, int n, chosen,
-              double[:, ::1] beta):
-    """Recombine the first columns of `vectors` into `beta`, with the identity on the chosen rows.
+def normalise(factor, vectors, int n, chosen):
+    """Recombine the first columns of `vectors` into beta, with the identity on the chosen rows.
 
-    Returns the largest coefficient once each series is measured in its own shocks, which is
-    large if the chosen series barely enter the relations, and infinite if they do not.
+    Returns beta and its largest coefficient once each series is measured in its own shocks, which
+    is large if the chosen series barely enter the relations, and infinite if they do not.
     """
-    cdef Py_ssize_t i, j, p = r.shape[0], m = beta.shape[0], rank = beta.shape[1]
-    cdef double largest = 0, entry
+    cdef Matrix r = view(factor), given = view(vectors)
+    cdef Py_ssize_t i, j, p = r.rows, m = given.rows, rank = len(chosen)
+    cdef double largest = 0
+    cdef double* beta
+    out = new_matrix(m, rank, &beta)
     cdef double* held = <double*>calloc(m * rank + n + rank, sizeof(double))
     if held == NULL:
         raise MemoryError
@@ -180,52 +188,54 @@ def normalise(const double[:, ::1] r, const double[:, :] vectors, int n, chosen,
         for j in range(rank):
             rows[j] = chosen[j]
             for i in range(m):
-                held[j * m + i] = vectors[i, j]
+                held[j * m + i] = given.at[i * given.columns + j]
         if not _identity_on(m, rank, held, rows):
-            return float("inf")
-        for i in range(n):
-            for j in range(i + 1):
-                spread[i] += r[p - n + j, p - n + i] ** 2
+            return out, float("inf")
+        _shock_sizes(p, n, r.at + (p - n) * (p + 1), spread)
         for j in range(rank):
             for i in range(m):
-                beta[i, j] = held[j * m + i] + 0.0
+                beta[i * rank + j] = held[j * m + i] + 0.0
                 if i < n:
-                    entry = fabs(beta[i, j]) * sqrt(spread[i] / spread[rows[j]])
-                    largest = max(largest, entry)
-        return largest
+                    largest = max(largest, fabs(held[j * m + i]) * spread[i] / spread[rows[j]])
+        return out, largest
     finally:
         free(held)
 
 
-def eigen(const double[:, ::1] r, int n, Py_ssize_t rows, double weight, double[:, ::1] tests,
-          double[:, ::1] vectors):
-    """Solve the eigenproblem. The rows of `tests` (4 x m) receive the eigenvalues l, the ratios
-    l / (1 - l), and the maximum-eigenvalue and trace statistics with `weight` for T.
+def eigen(factor, int n, int m, Py_ssize_t rows, double weight):
+    """Solve the eigenproblem, for 4 x m tests and m x m vectors. The tests' rows are the
+    eigenvalues l, l / (1 - l), and the maximum-eigenvalue and trace statistics with `weight` for T.
     """
-    cdef int i, status, m = vectors.shape[0]
-    cdef double total = 0
+    cdef Matrix r = view(factor)
+    cdef int i, status
+    cdef double ratio, total = 0
+    cdef double* tests
+    cdef double* vectors
+    out = new_matrix(4, m, &tests), new_matrix(m, m, &vectors)
     with nogil:
-        status = canonical(r.shape[0], m, n, &r[0, 0], rows, &tests[1, 0], &vectors[0, 0])
+        status = canonical(r.rows, m, n, r.at, rows, tests + m, vectors)
         for i in range(m - 1, -1, -1):
-            tests[0, i] = min(tests[1, i] / (1 + tests[1, i]), 1 - 2.0 ** -53)
-            tests[2, i] = weight * log1p(tests[1, i])
-            total += tests[2, i]
-            tests[3, i] = total
+            ratio = tests[m + i]
+            tests[i] = min(ratio / (1 + ratio), 1 - 2.0 ** -53)
+            tests[2 * m + i] = weight * log1p(ratio)
+            total += tests[2 * m + i]
+            tests[3 * m + i] = total
     check(status)
+    return out
 
 
-def regress(const double[:, ::1] r, Py_ssize_t rows, const double[:, ::1] beta,
-            double[:, ::1] coef, double[:, ::1] sigma):
-    """`given_beta` for Python callers. Returns log det sigma, or None for dependent vectors."""
+def regress(factor, int n, Py_ssize_t rows, beta):
+    """`given_beta` for Python callers: coef, sigma and its log det; None for dependent vectors."""
+    cdef Matrix r = view(factor), vectors = view(beta)
+    cdef int status, m = vectors.rows, rank = vectors.columns
     cdef double log_det
-    cdef int status
-    cdef const double* vectors = &beta[0, 0] if beta.shape[1] else &r[0, 0]
-    cdef double* out = &coef[0, 0] if coef.shape[0] else &sigma[0, 0]
+    cdef double* coef
+    cdef double* sigma
+    fitted, covariance = new_matrix(rank + r.rows - m - n, n, &coef), new_matrix(n, n, &sigma)
     with nogil:
-        status = given_beta(r.shape[0], beta.shape[0], sigma.shape[0], &r[0, 0], rows,
-                            beta.shape[1], vectors, out, &sigma[0, 0], &log_det)
+        status = given_beta(r.rows, m, n, r.at, rows, rank, vectors.at, coef, sigma, &log_det)
     check(status)
-    return log_det if status == OK else None
+    return (fitted, covariance, log_det) if status == OK else None
 
 
 def lag_path(const double[:, ::1] r, int n, double[::1] log_dets):

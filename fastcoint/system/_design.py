@@ -23,13 +23,13 @@ from fastcoint._input.terms import (
     with_breaks,
 )
 from fastcoint._kernels import design, moments, reduced_rank
+from fastcoint._kernels.arrays import ordinary_copy
 from fastcoint._types import Data, Floats
 from fastcoint.report.document import Cell, counted
 
 MAX_COLUMNS = 10_000
 """The widest design. Its factor alone takes 800 MB."""
 _COLLINEAR = design.STATUS_COLLINEAR
-_MATRIX = (2, np.dtype(np.float64))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -168,8 +168,7 @@ def _complete(panel: Panel, terms: SystemTerms, lags: int, option: str) -> Syste
     return terms.at_lags(lags, panel)
 
 
-def _check_size(panel: Panel, terms: SystemTerms, lags: int, option: str) -> int:
-    """The number of design columns, if the sample can carry them."""
+def _check_size(panel: Panel, terms: SystemTerms, lags: int, option: str) -> None:
     rows, n = panel.values.shape
     columns = len(terms.names) + n * (lags + 2)
     needed = columns + lags + 1 + SPARE_ROWS
@@ -185,7 +184,6 @@ def _check_size(panel: Panel, terms: SystemTerms, lags: int, option: str) -> int
             f"{n:,} series with {option}={lags} make {columns:,} regression columns, above the "
             f"limit of {MAX_COLUMNS:,}; use fewer series or lags, or fastcoint.screen"
         )
-    return columns
 
 
 def factorise(
@@ -195,12 +193,12 @@ def factorise(
 
     For a lag search the lags stand behind the long-run terms.
     """
-    columns = _check_size(panel, terms, lags, "max_lags" if search else "lags")
-    factor, values = np.empty((columns, columns)), panel.values
+    _check_size(panel, terms, lags, "max_lags" if search else "lags")
+    values = panel.values
     matrix, free_count, constant = terms.for_kernel(len(values))
     if skip:
         values, matrix = values[skip:], None if matrix is None else matrix[skip:]
-    status = moments.factor(values, matrix, free_count, constant, lags, search, factor)
+    factor, status = moments.factor(values, matrix, free_count, constant, lags, search)
     if status >= _COLLINEAR:
         free, tied = ([term.name for term in group] for group in (terms.free, terms.tied))
         levels, lagged = [*tied, *panel.names], [*panel.names] * lags
@@ -256,22 +254,20 @@ def system_design(
     return SystemDesign(panel, trend, terms, lags, factorise(panel, terms, lags), choice)
 
 
-def _plain_design(data: Floats, trend: str, lags: int) -> SystemDesign | None:
+def _plain_design(data: Data, trend: str, lags: int) -> SystemDesign | None:
     """The short way for a clean array, where checking costs more than fitting.
 
     Anything unusual gives None, and the long way then says what it is.
     """
-    (rows, n), terms = data.shape, CASES.get(trend)
-    if terms is None or lags < 0 or n == 0:
+    if (terms := CASES.get(trend)) is None or lags < 0 or (values := ordinary_copy(data)) is None:
         return None
+    rows, n = values.shape
     columns = len(terms.names) + n * (lags + 2)
-    if not columns <= min(rows - lags - 1 - SPARE_ROWS, MAX_COLUMNS):
-        return None
-    values, factor = data.copy(), np.empty((columns, columns))
-    if not design.ordinary(values):
+    if columns > rows - lags - 1 - SPARE_ROWS or columns > MAX_COLUMNS:
         return None
     matrix, free_count, constant = terms.for_kernel(rows)
-    if moments.factor(values, matrix, free_count, constant, lags, False, factor) >= _COLLINEAR:
+    factor, status = moments.factor(values, matrix, free_count, constant, lags, False)
+    if status >= _COLLINEAR:
         return None
     return SystemDesign(Panel(values, numbered("y", n), None, 0, rows), trend, terms, lags, factor)
 
@@ -289,9 +285,7 @@ def read_design(
     """`read_system`, then `system_design`."""
     if (
         type(lags) is int
-        and type(data) is np.ndarray
         and type(trend) is str
-        and (data.ndim, data.dtype) == _MATRIX
         and exog is seasons is breaks is weak_exog is max_lags is None
         and (plain := _plain_design(data, trend, lags)) is not None
     ):

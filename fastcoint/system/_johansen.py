@@ -230,9 +230,7 @@ def solve_eigenproblem(design: SystemDesign, weight: float) -> tuple[Floats, Flo
     """Rows of eigenvalues l, l / (1 - l), and the max-eig and trace statistics; and all vectors."""
     rows, n = design.panel.values.shape
     m = n + len(design.terms.tied)
-    tests, vectors = np.empty((4, m)), np.empty((m, m))
-    reduced_rank.eigen(design.factor, n, rows - design.lags - 1, weight, tests, vectors)
-    return tests, vectors
+    return reduced_rank.eigen(design.factor, n, m, rows - design.lags - 1, weight)
 
 
 def rank_tests(

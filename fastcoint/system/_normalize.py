@@ -19,8 +19,7 @@ CRITICAL = 6.635
 
 
 def _identity_on(design: SystemDesign, space: Floats, rows: Sequence[int]) -> tuple[Floats, float]:
-    beta = np.empty(space.shape)
-    return beta, reduced_rank.normalise(design.factor, space, design.n, rows, beta)
+    return reduced_rank.normalise(design.factor, np.ascontiguousarray(space), design.n, rows)
 
 
 def _best_rows(design: SystemDesign, space: Floats) -> list[int]:
@@ -56,11 +55,11 @@ def _top_is_doubtful(design: SystemDesign, vectors: Floats, rank: int) -> bool:
 
 
 def _on_top(design: SystemDesign, vectors: Floats, rank: int, pivot: bool) -> tuple[Floats, Any]:
-    space, top = vectors[:, :rank], range(rank)
-    beta, largest = _identity_on(design, space, top)
+    top = range(rank)
+    beta, largest = _identity_on(design, vectors, top)
     if largest <= LARGE or (largest < MEANINGLESS and not _top_is_doubtful(design, vectors, rank)):
         return beta, top
-    best, names = _best_rows(design, space), design.panel.names
+    best, names = _best_rows(design, vectors[:, :rank]), design.panel.names
     cause = f"{options.listing(names[:rank])} cannot be told from absent in some relation"
     better = options.listing([names[i] for i in best])
     if not pivot and largest < MEANINGLESS:
@@ -72,7 +71,7 @@ def _on_top(design: SystemDesign, vectors: Floats, rank: int, pivot: bool) -> tu
         return beta, top
     if not pivot:
         warn(f"{cause}, so the vectors are normalised on {better} instead")
-    return _identity_on(design, space, best)[0], best
+    return _identity_on(design, vectors, best)[0], best
 
 
 def on_series(design: SystemDesign, space: Floats, normalize: Any) -> tuple[Floats, list[int]]:

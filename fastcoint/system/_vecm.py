@@ -26,11 +26,11 @@ def gaussian_loglik(log_det: float, n: int, nobs: int) -> float:
 
 def fit_given(design: SystemDesign, beta: Floats, identified_by: Any, dof: str) -> VECMResult:
     """Least squares for everything but beta. `identified_by` is None where beta is known."""
-    n, rank, nobs = design.n, beta.shape[1], design.nobs
-    coef, sigma = np.empty((rank + design.short_run_count, n)), np.empty((n, n))
-    log_det = reduced_rank.regress(design.factor, nobs, beta, coef, sigma)
-    if log_det is None:
+    n, nobs = design.n, design.nobs
+    fit = reduced_rank.regress(design.factor, n, nobs, beta)
+    if fit is None:
         raise DataError("the columns of beta are linearly dependent; give independent vectors")
+    coef, sigma, log_det = fit
     return VECMResult(
         _design=design,
         beta=beta,

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fastcoint as fc
-from fastcoint._kernels import design, moments
+from fastcoint._kernels import arrays, design, moments
 from tests import oracles
 
 PLAN = np.array([[-1, 0, 0], [1, 0, 0], [1, -2, 1], [2, 3, 1], [2, 1, 0], [0, 0, 0]])
@@ -78,8 +78,7 @@ def test_shifted_moments_equal_the_full_design(rows, n, lags, constant, free, ti
     long_run = [one[:, : constant == 2], used[:, free:], levels]
     middle = [*long_run, lagged] if search else [lagged, *long_run]
     matrix = np.hstack([one[:, : constant == 1], used[:, :free], *middle, differences])
-    out = np.empty((matrix.shape[1],) * 2)
-    status = moments.factor(y, terms if free + tied else None, free, constant, lags, search, out)
+    out, status = moments.factor(y, terms if free + tied else None, free, constant, lags, search)
     assert status <= design.STATUS_BY_QR
     assert_is_factor_of(out, matrix)
 
@@ -103,6 +102,8 @@ def test_partialled_moments(trend):
 @pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 1e71, -1e-71, 5e-324])
 def test_unusual_values_are_noticed(value):
     values = np.array([[0.0, -0.0, 1e69], [-1e-69, 0.0, -3.0]])
-    assert design.ordinary(values)
+    assert arrays.ordinary(values)
+    np.testing.assert_array_equal(arrays.ordinary_copy(values), values)
     values[1, 1] = value
-    assert not design.ordinary(values)
+    assert not arrays.ordinary(values)
+    assert arrays.ordinary_copy(values) is None

@@ -16,7 +16,7 @@ def matrices(n):
     yield q @ np.diag(np.logspace(0, -25, n)) @ q.T * 1e80
 
 
-@pytest.mark.parametrize("n", [1, 2, 3, 4, 7, 20, 48, 49, 70])
+@pytest.mark.parametrize("n", [1, 2, 3, 4, 7, 20, 49, 128, 129])
 def test_symmetric_eigenproblem_matches_lapack(n):
     for a in matrices(n):
         values, vectors = np.empty(n), np.empty((n, n))

@@ -7,6 +7,7 @@ import numpy as np
 from fastcoint._errors import DataError
 from fastcoint._input.data import Panel
 from fastcoint._input.options import listing
+from fastcoint._kernels.triangular import solve_upper
 from fastcoint._types import Floats
 
 
@@ -33,11 +34,9 @@ def collinear_error(
                 return DataError(
                     f"column {name!r} is {fault}, so it has no random part; leave it out"
                 )
-    from scipy.linalg import solve_triangular
-
     involved = [owners[column]]
     if column and factor[:column, column].any():
-        weights = solve_triangular(factor[:column, :column], factor[:column, column])
+        weights = solve_upper(factor[:column, :column], factor[:column, column])
         # Each column's part in the combination, measured by what the earlier ones leave of it.
         parts = np.abs(weights) * np.diag(factor)[:column]
         floor = max(1e-12 * parts.max(), 1e3 * factor[column, column])

@@ -221,6 +221,6 @@ def _trim(raws: list[Raw], whats: list[str]) -> list[Panel]:
     if not all(ordinary(raw.values) for raw in raws):
         first, stop = _complete_rows(raws, whats)
     if index is not None:
-        index = index[first:stop]
+        index = index[first:stop] if stop - first < supplied else index.view()
         dates.warn_of_skipped_dates(index, whats[0])
     return [Panel(raw.values[first:stop], raw.names, index, first, supplied) for raw in raws]

@@ -7,6 +7,7 @@ import datetime
 import numbers
 import re
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ _PERIODS = (
     (re.compile(r"(\d{4}):(0?[1-9]|1[0-2])"), "M", 12),
     (re.compile(r"([12]\d{3})()"), "Y", 1),
 )
+_TICKS_A_DAY = {unit: 86_400 * 1000**i for i, unit in enumerate(("s", "ms", "us", "ns"))}
 _ISO_DAY = re.compile(r"\d{4}[\-/]\d{1,2}[\-/]\d{1,2}([ T].*)?")
 
 
@@ -77,6 +79,8 @@ def label(index: Any, row: int) -> str:
 
 def time_order(index: Any, what: str) -> Ints | None:
     """The permutation that puts dated rows oldest first, or None if they are in order."""
+    if type(index).__name__ == "RangeIndex" and index.step > 0:
+        return None
     if not is_dated(index):
         _refuse_backwards(index, what)
         years = index.dtype.kind in "iu" and 1500 <= index.min() <= index.max() < 2200
@@ -115,12 +119,22 @@ def _calendar_steps(index: Any) -> Ints:
     return steps
 
 
+def _plainly_unbroken(index: Any) -> bool:
+    """Whether the steps are nearly even, or all short."""
+    ticks = index.asi8
+    steps = ticks[1:] - ticks[:-1]
+    widest = int(steps[steps.argmax()])
+    if type(index).__name__ == "DatetimeIndex" and widest <= 14 * _TICKS_A_DAY[index.unit]:
+        return bool(steps[steps.argmin()] > 0)  # A step of centuries can overflow.
+    return bool(widest < 1.5 * steps[steps.argmin()])
+
+
 def warn_of_skipped_dates(index: Any, what: str) -> None:
     """Warn where periods are absent altogether, since the lags then reach across the hole.
 
     Daily and faster data may skip weekends and holidays: up to two weeks.
     """
-    if not is_dated(index) or len(index) < 3:
+    if not is_dated(index) or len(index) < 3 or _plainly_unbroken(index):
         return
     steps = _calendar_steps(index)
     widest = int(steps.argmax())
@@ -140,6 +154,19 @@ def _as_text(item: Any) -> Any:
     return tuple(map(str, item)) if isinstance(item, tuple) else str(item)
 
 
+@lru_cache(maxsize=256)
+def _moment(text: str) -> Any:
+    """The period that a date names, or its time stamp if it has a time of day."""
+    import pandas as pd
+
+    if (parsed := parse_dates([text])) is None:
+        raise ValueError("write it like 2006-02-09, 1974-03, 1974Q1 or 1974")
+    moment = parsed[0]
+    if not isinstance(moment, pd.Period) and moment == moment.normalize():
+        return moment.tz_localize(None).to_period("D")
+    return moment
+
+
 def span(index: Any, when: Any, name: str) -> tuple[int, int]:
     """The rows (first, stop) that fall in a date: one day's, or all those of "1974" or "1974Q1".
 
@@ -154,12 +181,7 @@ def span(index: Any, when: Any, name: str) -> tuple[int, int]:
             raise DataError(f"{name}: {when!r} is not the label of exactly one row")
         return found[0], found[0] + 1
     try:
-        parsed = parse_dates([str(when)])
-        moment = when if isinstance(when, pd.Period) else None if parsed is None else parsed[0]
-        if moment is None:
-            raise ValueError("write it like 2006-02-09, 1974-03, 1974Q1 or 1974")
-        if not isinstance(moment, pd.Period) and moment == moment.normalize():
-            moment = moment.tz_localize(None).to_period("D")
+        moment = when if isinstance(when, pd.Period) else _moment(str(when))
     except ValueError as error:
         raise DataError(f"{name}: cannot read {when!r} as a date; {error}") from None
     if not isinstance(moment, pd.Period):
@@ -169,6 +191,9 @@ def span(index: Any, when: Any, name: str) -> tuple[int, int]:
             stamps = index if moment.tzinfo else index.tz_localize(None)
             return int((stamps < moment).sum()), int((stamps <= moment).sum())
         moment = moment.to_period("us")
+    if isinstance(index, pd.PeriodIndex) and index.freq == moment.freq and moment.freq.n == 1:
+        ticks, at = index.asi8, moment.ordinal
+        return int(np.count_nonzero(ticks < at)), int(np.count_nonzero(ticks <= at))
     # Periods are compared as counts of microseconds: pandas 2 has no time stamps before 1677.
     periods = (
         index if isinstance(index, pd.PeriodIndex) else index.tz_localize(None).to_period("us")

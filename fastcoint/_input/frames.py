@@ -12,7 +12,10 @@ import numpy as np
 from fastcoint._errors import DataError
 from fastcoint._input import dates
 from fastcoint._input.options import listing
+from fastcoint._kernels.arrays import float_copy
 from fastcoint._types import Data, Floats
+
+SMALL_FRAME = 50_000
 
 
 @dataclass(slots=True)
@@ -29,6 +32,14 @@ class Raw:
 def numbered(prefix: str, count: int) -> tuple[str, ...]:
     """Names for unnamed columns: y1, y2 and so on."""
     return tuple(f"{prefix}{i + 1}" for i in range(count))
+
+
+def _copied(numbers: Any) -> Floats:
+    """A private C-ordered float matrix from a vector or a matrix of numbers."""
+    if (values := float_copy(numbers)) is not None:
+        return values
+    values = np.array(numbers, np.float64, order="C")
+    return values[:, None] if values.ndim == 1 else values
 
 
 def read_container(data: Data, what: str, prefix: str) -> Raw:
@@ -60,7 +71,7 @@ def read_container(data: Data, what: str, prefix: str) -> Raw:
 
 def _from_array(data: Any, what: str, prefix: str) -> Raw:
     if type(data) is np.ndarray and data.dtype.kind in "fiu":
-        values = data.astype(np.float64, order="C")
+        values = _copied(data)
     else:
         try:
             array: Any = np.ma.asarray(data)
@@ -69,11 +80,9 @@ def _from_array(data: Any, what: str, prefix: str) -> Raw:
                 return read_container(columns, what, prefix)
             if array.dtype.kind not in "fiubO":
                 raise TypeError(f"it holds {array.dtype} values")
-            values = np.array(array.astype(np.float64).filled(np.nan), order="C")
+            values = _copied(array.astype(np.float64).filled(np.nan))
         except (TypeError, ValueError, OverflowError) as error:
             raise DataError(f"{what} must be a rectangle of real numbers: {error}") from None
-    if values.ndim == 1:
-        values = values[:, None]
     if values.ndim != 2:
         raise DataError(
             f"{what} must have periods as rows and series as columns; "
@@ -84,7 +93,6 @@ def _from_array(data: Any, what: str, prefix: str) -> Raw:
 
 def _from_narwhals(data: Any, what: str, prefix: str) -> Raw:
     import narwhals as nw
-    import pandas as pd
 
     native = nw.from_native(data, pass_through=True, allow_series=True)
     if isinstance(native, nw.LazyFrame):
@@ -93,6 +101,10 @@ def _from_narwhals(data: Any, what: str, prefix: str) -> Raw:
         native = native.alias(native.name or f"{prefix}1").to_frame()
     if not isinstance(native, nw.DataFrame):
         return _from_array(data, what, prefix)
+    if (schema := native.schema) and all(dtype.is_float() for dtype in schema.values()):
+        return Raw(_copied(native.to_numpy()), tuple(schema))
+    import pandas as pd
+
     columns = {
         column.name: (column.cast(nw.Float64) if column.dtype.is_float() else column).to_numpy()
         for column in native.iter_columns()
@@ -126,7 +138,7 @@ def _date_column(frame: Any, what: str) -> tuple[int, Any] | None:
 
 def _floats(frame: Any, names: tuple[str, ...], what: str) -> Floats:
     if all(isinstance(dtype, np.dtype) and dtype.kind in "fiub" for dtype in frame.dtypes):
-        return np.array(frame.to_numpy(), dtype=np.float64, order="C")
+        return _copied(frame.to_numpy())
     values = np.empty(frame.shape)
     for j, name in enumerate(names):
         column = frame.iloc[:, j]
@@ -141,19 +153,31 @@ def _floats(frame: Any, names: tuple[str, ...], what: str) -> Floats:
     return values
 
 
+def _plain_numbers(frame: Any, names: tuple[str, ...]) -> Floats | None:
+    """The values of a small frame that holds only numbers: asking for its dtypes takes longer."""
+    large = len(frame) * len(names) > SMALL_FRAME
+    if large or not dates.DATE_NAMES.isdisjoint(map(str.lower, names)):
+        return None
+    values = frame.to_numpy()
+    return _copied(values) if values.dtype.kind in "fiu" else None
+
+
 def _from_pandas(frame: Any, what: str, prefix: str) -> Raw:
     if frame.ndim == 1:
-        frame = frame.to_frame(f"{prefix}1" if frame.name is None else frame.name)
-    index = dates.as_dates(frame.index)
-    dated = _date_column(frame, what) if frame.shape[1] > 1 else None
-    if dated is not None:
-        frame = frame.iloc[:, [j for j in range(frame.shape[1]) if j != dated[0]]]
-        index = index if dates.is_dated(index) else dated[1]
-    names = tuple(map(str, frame.columns))
-    repeated = [name for name, count in Counter(names).items() if count > 1]
-    if repeated:
+        names: tuple[str, ...] = (f"{prefix}1" if frame.name is None else str(frame.name),)
+    else:
+        names = tuple(map(str, frame.columns.tolist()))
+    index, values = dates.as_dates(frame.index), _plain_numbers(frame, names)
+    if values is None:
+        frame = frame.to_frame() if frame.ndim == 1 else frame
+        if len(names) > 1 and (dated := _date_column(frame, what)) is not None:
+            kept = [j for j in range(len(names)) if j != dated[0]]
+            frame, names = frame.iloc[:, kept], tuple(names[j] for j in kept)
+            index = index if dates.is_dated(index) else dated[1]
+        values = _floats(frame, names, what)
+    if len(set(names)) < len(names):
+        repeated = [name for name, count in Counter(names).items() if count > 1]
         raise DataError(f"{what} has more than one column named {listing(repeated)}; rename them")
-    values = _floats(frame, names, what)
     order = dates.time_order(index, what)
     if order is None:
         return Raw(values, names, index)

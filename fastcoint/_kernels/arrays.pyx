@@ -20,6 +20,7 @@ cdef extern from "numpy/arrayobject.h":
     int PyArray_TYPE(PyArrayObject*)
     int PyArray_NDIM(PyArrayObject*)
     npy_intp PyArray_DIM(PyArrayObject*, int)
+    npy_intp PyArray_STRIDE(PyArrayObject*, int)
     void* PyArray_DATA(PyArrayObject*)
     void PyArray_CLEARFLAGS(PyArrayObject*, int)
     object PyArray_SimpleNew(int, npy_intp*, int)
@@ -27,16 +28,16 @@ cdef extern from "numpy/arrayobject.h":
 _import_array()
 
 
-cdef inline bint _packed(PyArrayObject* array) noexcept:
+cdef inline bint _floats(PyArrayObject* array) noexcept:
     return (PyArray_TYPE(array) == NPY_DOUBLE and PyArray_ISNOTSWAPPED(array)
-            and PyArray_IS_C_CONTIGUOUS(array) and 1 <= PyArray_NDIM(array) <= 2)
+            and 1 <= PyArray_NDIM(array) <= 2)
 
 
 cdef Matrix view(object array) except *:
     cdef PyArrayObject* held = <PyArrayObject*>array
     if array is None:
         return Matrix(NULL, 0, 0)
-    if not (PyArray_Check(array) and _packed(held)):
+    if not (PyArray_Check(array) and _floats(held) and PyArray_IS_C_CONTIGUOUS(held)):
         raise ValueError("a kernel needs a C-ordered float64 vector or matrix")
     return Matrix(<double*>PyArray_DATA(held), PyArray_DIM(held, 0),
                   PyArray_DIM(held, 1) if PyArray_NDIM(held) == 2 else 1)
@@ -79,13 +80,43 @@ def ordinary(values):
     return _ordinary(view(values), NULL)
 
 
+cdef void _pack(const char* source, Py_ssize_t down, Py_ssize_t across, Matrix out) noexcept nogil:
+    # A few rows at a time, so that a column-major source is read in whole cache lines.
+    cdef Py_ssize_t j, t, stop, first = 0
+    while first < out.rows:
+        stop = min(first + 32, out.rows)
+        for j in range(out.columns):
+            for t in range(first, stop):
+                out.at[t * out.columns + j] = (<const double*>(source + t * down + j * across))[0]
+        first = stop
+
+
+def float_copy(data):
+    """A plain float64 vector or matrix, in any layout, as a new C-ordered matrix; else None."""
+    cdef PyArrayObject* held = <PyArrayObject*>data
+    cdef Matrix copy
+    if not (PyArray_CheckExact(data) and _floats(held) and PyArray_ISALIGNED(held)):
+        return None
+    cdef int last = PyArray_NDIM(held) - 1
+    copy.rows, copy.columns = PyArray_DIM(held, 0), PyArray_DIM(held, 1) if last else 1
+    out = new_matrix(copy.rows, copy.columns, &copy.at)
+    if PyArray_IS_C_CONTIGUOUS(held):
+        memcpy(copy.at, PyArray_DATA(held), copy.rows * copy.columns * sizeof(double))
+    else:
+        _pack(<char*>PyArray_DATA(held), PyArray_STRIDE(held, 0), PyArray_STRIDE(held, last), copy)
+    return out
+
+
 def ordinary_copy(data):
-    """A copy of a plain float64 vector or matrix as a matrix, if it is `ordinary`; else None."""
+    """`float_copy`, but None also unless the values are `ordinary`."""
     cdef PyArrayObject* held = <PyArrayObject*>data
     cdef Matrix values
     cdef double* copy
-    if not (PyArray_CheckExact(data) and _packed(held) and PyArray_ISALIGNED(held)):
+    if not (PyArray_CheckExact(data) and _floats(held) and PyArray_ISALIGNED(held)):
         return None
+    if not PyArray_IS_C_CONTIGUOUS(held):
+        out = float_copy(data)
+        return out if _ordinary(view(out), NULL) else None
     values = view(data)
     out = new_matrix(values.rows, values.columns, &copy)
     return out if _ordinary(values, copy) else None

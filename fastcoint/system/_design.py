@@ -90,6 +90,10 @@ class SystemDesign:
         """Long-run rows (series first) as the factor has them (tied terms first)."""
         return np.concatenate([rows[self.n :], rows[: self.n]])
 
+    def to_public_order(self, rows: Floats) -> Floats:
+        """The inverse of `to_factor_order`."""
+        return np.concatenate([rows[-self.n :], rows[: -self.n]])
+
     def partialled(self) -> tuple[Floats, Floats]:
         """Stand-ins (R1, R0) for the long-run terms and the differences, net of the short run.
 
@@ -97,7 +101,7 @@ class SystemDesign:
         """
         at, m = self.short_run_count, self.long_run_count
         block = self.factor[at:, at:] / math.sqrt(self.nobs)
-        return np.roll(block[:, :m], self.n - m, axis=1), block[:, m:]
+        return self.to_public_order(block[:, :m].T).T, block[:, m:]
 
     def long_run_values(self) -> Floats:
         """The series and tied terms in every row of the panel."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from fastcoint._input import options
 from fastcoint._input.terms import term_matrix
+from fastcoint._kernels.triangular import gram_root, solve_upper
 from fastcoint._persistence import first_order_roots, half_life
 from fastcoint._types import Floats, Ints
 from fastcoint.report import plots
@@ -155,7 +156,8 @@ class VECMEstimates(SystemResult):
         at, rows = design.short_run_count, design.factor[: -design.n, : -design.n]
         errors = rows[:, at:] @ design.to_factor_order(self.beta)
         # The short-run terms go first, so that they are partialled out of the errors exactly.
-        root = np.roll(inverse_gram_root(np.hstack([rows[:, :at], errors])), self.rank, axis=0)
+        root = inverse_gram_root(np.concatenate([rows[:, :at], errors], axis=1))
+        root = np.concatenate([root[at:], root[:at]])
         return KroneckerCovariance(self._error_covariance, root @ root.T)
 
     @lazy
@@ -168,9 +170,9 @@ class VECMEstimates(SystemResult):
         if c is None or rank == 0:
             return KroneckerCovariance(np.zeros((rank, rank)), np.zeros((m, m)))
         at, n = design.short_run_count, design.n
-        inverse = np.roll(inverse_gram_root(design.factor[at:-n, at:-n]), n - m, axis=0)
+        inverse = design.to_public_order(solve_upper(design.factor[at:-n, at:-n], np.eye(m)))
         root = inverse - self.beta @ (c.T @ inverse if np.ndim(c) == 2 else inverse[list(c)])
-        weights = inverse_gram_root(np.linalg.solve(self._sigma_root.T, self.alpha))
+        weights = inverse_gram_root(solve_upper(self._sigma_root, self.alpha, transposed=True))
         columns = weights @ weights.T * (self.nobs / self.df_resid)
         return KroneckerCovariance(columns, root @ root.T, root)
 
@@ -178,8 +180,7 @@ class VECMEstimates(SystemResult):
     def _sigma_root(self) -> Floats:
         """Upper triangular with root' root = sigma; exact even where sigma is nearly singular."""
         levels, differences = self._design.partialled()
-        root = np.linalg.qr(differences - levels @ self.beta @ self.alpha.T, mode="r")
-        return root * np.sign(np.diag(root))[:, None]
+        return gram_root(differences - levels @ self.beta @ self.alpha.T)
 
     @lazy
     def _coef_se(self) -> Floats:
@@ -187,14 +188,14 @@ class VECMEstimates(SystemResult):
         se, design = self._coef_covariance.se(), self._design
         lasting = [j for j, term in enumerate(design.terms.free) if term.kind in LASTING]
         if lasting and self._beta_parameters:
-            from scipy.linalg import solve_triangular
-
             from fastcoint.system.dynamics._wald import transformed
 
             at, factor, n = design.short_run_count, design.factor, design.n
             # The coefficients of the long-run terms on these terms: with a constant, their means.
-            means = solve_triangular(factor[:at, :at], factor[:at, at:-n])[lasting]
-            moved = transformed(self._beta_covariance, np.roll(means, n, axis=1), self.alpha.T)
+            means = solve_upper(factor[:at, :at], factor[:at, at:-n])[lasting]
+            moved = transformed(
+                self._beta_covariance, design.to_public_order(means.T).T, self.alpha.T
+            )
             rows = self.rank + np.array(lasting)
             se[rows] = np.hypot(se[rows], moved.se())
         return se

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastcoint as fc
+from fastcoint._input import frames
 from fastcoint._input.data import as_panel, as_panels
 from tests.oracles import TRENDS, walks
 
@@ -170,3 +171,35 @@ def test_rows_are_located_by_date_or_number():
     assert panel.locate("2001", "date", last=True) == 23
     with pytest.raises(fc.DataError, match="outside the data"):
         panel.locate("1999Q4", "date")
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        np.arange(30),
+        np.arange(30) % 2 == 0,
+        np.arange(30, dtype=np.float32) / 7,
+        pd.array([None, *range(29)], dtype="Int64"),
+        pd.array([None, *range(29)], dtype="Float64"),
+        pd.Categorical(np.arange(30.0)),
+        pd.date_range("2001-01-01", periods=30),
+    ],
+)
+@pytest.mark.parametrize("name", ["b", "year"])
+def test_small_and_large_frames_are_read_alike(monkeypatch, column, name):
+    frame = pd.DataFrame({"a": np.linspace(0, 1, 30), name: column, "c": np.arange(1970, 2000)})
+    for data in (frame, frame[["a", name]], frame["a"]):
+        small = frames.read_container(data, "data", "y")
+        with monkeypatch.context() as patch:
+            patch.setattr(frames, "SMALL_FRAME", 0)
+            large = frames.read_container(data, "data", "y")
+        assert small.names == large.names
+        assert small.index.equals(large.index)
+        np.testing.assert_array_equal(small.values, large.values)
+
+
+def test_renaming_the_index_later_does_not_reach_the_result():
+    frame = pd.DataFrame(np.eye(9), pd.date_range("2001-01-01", periods=9, name="day"))
+    panel = as_panel(frame)
+    frame.index.name = "other"
+    assert panel.labels().name == "day"

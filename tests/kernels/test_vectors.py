@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fastcoint._kernels import arrays, linalg, moments, recursion
+from fastcoint._kernels import linalg, moments, recursion
 from tests import oracles
 
 
@@ -41,30 +41,3 @@ def test_paths_of_every_size(width, draws):
             plain[:, t] += plain[:, t - 1] @ coef[0].T + plain[:, t - 2] @ coef[1].T
         recursion.run(coef, paths)
         np.testing.assert_allclose(paths, plain, rtol=0, atol=1e-14)
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        np.ones((4, 2), np.float32),
-        np.ones((4, 2), ">f8" if np.little_endian else "<f8"),
-        np.ones((4, 2), order="F"),
-        np.ones((4, 4))[:, ::2],
-        np.ones((2, 2, 2)),
-        np.ones(()),
-        [[1.0]],
-    ],
-)
-def test_only_packed_floats_become_pointers(data):
-    assert arrays.ordinary_copy(data) is None
-    with pytest.raises(ValueError, match="C-ordered float64"):
-        arrays.ordinary(data)
-
-
-def test_a_copy_is_private_and_uncovers_no_masked_value():
-    values = np.arange(5000.0)
-    copy = arrays.ordinary_copy(values)
-    assert not np.shares_memory(copy, values)
-    np.testing.assert_array_equal(copy, values[:, None])
-    assert arrays.ordinary_copy(np.ma.masked_equal(values, 3)) is None
-    assert arrays.ordinary_copy(np.empty((0, 3))) is None

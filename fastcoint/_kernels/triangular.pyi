@@ -1,0 +1,6 @@
+from numpy.typing import ArrayLike
+
+from fastcoint._types import Floats
+
+def gram_root(matrix: ArrayLike) -> Floats: ...
+def solve_upper(factor: ArrayLike, right: ArrayLike, transposed: bool = False) -> Floats: ...

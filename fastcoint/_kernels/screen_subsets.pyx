@@ -50,22 +50,6 @@ def standardise(const double[:, ::1] values, const int64_t[::1] cuts, const doub
                         cuts[c] - t, (y if q < 4 else f) + t, right)
 
 
-def add_lag(const double[:, :] changes, Py_ssize_t lag, double[:, ::1] out):
-    """out(t) = f(t) + f(t - lag) in each row; f is all but the last column, padded with zeros."""
-    cdef Py_ssize_t i, t, count = changes.shape[1] - 1
-    cdef const double* f
-    cdef double* both
-    if not 0 < lag <= count or out.shape[1] != count + lag or changes.strides[1] != sizeof(double):
-        raise ValueError("the rows must be contiguous, and longer than the lag")
-    with nogil:
-        for i in range(out.shape[0]):
-            f, both = &changes[i, 0], &out[i, 0]
-            for t in range(lag):
-                both[t], both[count + t] = f[t], f[count - lag + t]
-            for t in range(lag, count):
-                both[t] = f[t] + f[t - lag]
-
-
 def describe(const double[:, ::1] values, double[:, ::1] out):
     """Fill four rows: each series' count of values, their mean, their lowest and their highest."""
     cdef Py_ssize_t i, t, n = values.shape[1]

@@ -1,18 +1,19 @@
 """Three ways to the lagged sums of `screen_sums`, for the kernel to read.
 
-Subsets on the same rows share panel products by BLAS. Subsets with rows of their own share one
+Subsets on the same rows share panel products. Subsets with rows of their own share one
 sweep through time. Subsets that have few members in common are summed one by one.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from fastcoint._kernels import screen_subsets, screen_sums
+from fastcoint._kernels import screen_sums
 from fastcoint._kernels.screen_lanes import LANES, Columns
+from fastcoint._kernels.screen_spectra import own_products
 from fastcoint._parallel import map_tiles
 from fastcoint._types import Floats, Ints
+from fastcoint.search.screen._products import lag_products, plain_product
 
 BAND = 192
 _OWN_BLOCKS = np.empty((0, 0), np.int64)
@@ -33,35 +34,6 @@ def aligned(rows: int, columns: int) -> Floats:
     return buffer[start : start + rows * columns].reshape(rows, columns)
 
 
-def _operands(data: Floats, m: int) -> tuple[Floats, Floats]:
-    """The two factors of moment m, as series x rows."""
-    y, f = data[0], data[1, :, :-1]
-    if m < 2:
-        return (f, y[:, :-1]) if m else (y, y)
-    return f[:, m - 2 :], f[:, : f.shape[1] - (m - 2)]
-
-
-def _factors(data: Floats, m: int, symmetric: bool) -> tuple[Floats, Floats]:
-    """As `_operands`. A symmetrised lag is one square: that of f(t) + f(t - lag), zero-padded."""
-    if not symmetric or m < 3:
-        return _operands(data, m)
-    both = np.empty((data.shape[1], data.shape[2] - 1 + m - 2))
-    screen_subsets.add_lag(data[1], m - 2, both)
-    return both, both
-
-
-def _table(
-    fill: Callable[[int, Floats], None], width: int, most: int, symmetric: bool, threads: int | None
-) -> Floats:
-    table = np.empty((most + 3, width))
-    wanted = [m for m in range(most + 3) if m != 1 or not symmetric]
-    list(map_tiles(lambda m: fill(m, table[m]), wanted, threads))
-    if symmetric:  # The square is twice the lag's symmetric part, and twice the sum without a lag.
-        table[3:] *= 0.5
-        table[3:] -= table[2]
-    return table
-
-
 def _rows_of(data: Floats, columns: Ints, window: tuple[int, int]) -> Floats:
     if columns[-1] - columns[0] == len(columns) - 1 and (np.diff(columns) == 1).all():
         return data[:, columns[0] : columns[-1] + 1, window[0] : window[1]]
@@ -77,15 +49,18 @@ def square(
     threads: int | None = 1,
 ) -> Moments:
     """The moments of every two of `columns`."""
-    n, part = len(columns), _rows_of(data, columns, window)
+    n, (y, f) = len(columns), _rows_of(data, columns, window)
+    table, f = np.empty((most + 3, n * n)), f[:, :-1]
+    factors = [(y, y)] if symmetric else [(y, y), (f, y[:, :-1])]
 
-    def fill(m: int, out: Floats) -> None:
-        left, right = _factors(part, m, symmetric)
-        np.matmul(left, right.T, out=out.reshape(n, n))
+    def fill(m: int) -> None:
+        np.matmul(factors[m][0], factors[m][1].T, out=table[m].reshape(n, n))
 
+    list(map_tiles(fill, range(len(factors)), threads))
+    lag_products(f, None, symmetric, table[2:], 0, threads)
     layout = np.zeros((3, data.shape[1]), np.int64)
     layout[:, columns] = np.outer([n, 1, n + 1], np.arange(n))
-    return Moments(_table(fill, n * n, most, symmetric, threads), layout)
+    return Moments(table, layout)
 
 
 def oblong(
@@ -93,25 +68,26 @@ def oblong(
 ) -> Moments:
     """The moments of the pairs that have one member in each of two disjoint sets."""
     p, q = len(one), len(other)
-    parts = _rows_of(data, one, window), _rows_of(data, other, window)
+    (y, f), (z, g) = _rows_of(data, one, window), _rows_of(data, other, window)
+    f, g = f[:, :-1], g[:, :-1]
     back = 0 if symmetric else p * q
     own = back + p * q
-
-    def fill(m: int, out: Floats) -> None:
-        (a, b), (c, d) = (_factors(part, m, symmetric) for part in parts)
-        np.matmul(a, d.T, out=out[: p * q].reshape(p, q))
-        if back and m in (0, 2):
-            out[back:own] = out[:back]
-        elif back:
-            np.matmul(b, c.T, out=out[back:own].reshape(p, q))
-        np.matmul(a[:, None], b[:, :, None], out=out[own : own + p, None, None])
-        np.matmul(c[:, None], d[:, :, None], out=out[own + p :, None, None])
-
+    table = np.empty((most + 3, own + p + q))
+    plain_product(y, z, 0, symmetric, table[0], back)
+    lag_products(f, g, symmetric, table[2:], back, 1)
+    for at, levels, changes in ((own, y, f), (own + p, z, g)):
+        own_products(levels, table[:1], at)
+        own_products(changes, table[2:], at)
+        if not symmetric:
+            table[1, at : at + len(levels)] = np.einsum("at,at->a", changes, levels[:, :-1])
+    if not symmetric:
+        np.matmul(f, z[:, :-1].T, out=table[1, :back].reshape(p, q))
+        np.matmul(y[:, :-1], g.T, out=table[1, back:own].reshape(p, q))
     layout = np.zeros((3, data.shape[1]), np.int64)
     layout[:2, one], layout[:2, other] = q * np.arange(p), np.arange(q)
     layout[0, other] += back
     layout[2, np.concatenate([one, other])] = own + np.arange(p + q)
-    return Moments(_table(fill, own + p + q, most, symmetric, 1), layout)
+    return Moments(table, layout)
 
 
 def design(

@@ -1,0 +1,13 @@
+from fastcoint._types import Floats
+
+PANEL_SERIES: int
+
+class Spectra:
+    panels: int
+    def __init__(self, series: Floats, most: int, length: int) -> None: ...
+    def transform(self, panel: int) -> None: ...
+    def products(
+        self, other: Floats | None, panel: int, symmetric: bool, table: Floats, back: int
+    ) -> None: ...
+
+def own_products(series: Floats, table: Floats, at: int) -> None: ...

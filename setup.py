@@ -17,7 +17,9 @@ CHECKED = os.environ.get("FASTCOINT_CHECKED") == "1"
 ONLY = [name for name in os.environ.get("FASTCOINT_KERNELS", "").split(",") if name]
 
 # No -march=native and no fast-math: a wheel runs on any CPU, and NaN must survive.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
+FLAGS = (
+    ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+)
 MACROS = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
 if CHECKED:
     MACROS.append(("FASTCOINT_DISPATCH", "0"))

@@ -78,10 +78,10 @@ def tiles():
 
 def vectors():
     start = time.process_time()
-    from fastcoint._kernels import screen_sums, screen_sweep, screen_tests, screen_trace
+    from fastcoint._kernels import screen_sums, screen_tests, screen_trace
 
     print(f"importing Numba and compiling: {time.process_time() - start:.1f} CPU s")
-    kernels = (screen_tests.statistics, screen_trace.traces, screen_sweep.sweep, screen_sums.direct)
+    kernels = (screen_tests.statistics, screen_trace.traces, screen_sums.direct)
     for kernel in kernels:
         code = kernel.inspect_asm(kernel.signatures[0])
         found = re.findall(r"\bv?(?:f\w+|add|sub|mul|div|sqrt)([ps])d\b.*%([xyz]mm)", code)

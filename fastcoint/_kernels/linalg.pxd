@@ -43,6 +43,9 @@ cdef inline int check(int status) except -1:
         raise ArithmeticError("an eigenvalue iteration did not converge")
     return 0
 
+# out (q x p) = A', for A of p x q.
+cdef void transpose(Py_ssize_t p, Py_ssize_t q, const double* a, Py_ssize_t lda, double* out,
+                    Py_ssize_t ldo) noexcept nogil
 # `dot` for runs of rows, which it sums in vectors.
 cdef double long_dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil
 # out (p x q) = keep * out + weight * op(A) op(B); op transposes where ta or tb is set.

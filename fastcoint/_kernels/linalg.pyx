@@ -39,6 +39,20 @@ def use_vectors(int most):
     return width
 
 
+cdef void transpose(Py_ssize_t p, Py_ssize_t q, const double* a, Py_ssize_t lda, double* out,
+                    Py_ssize_t ldo) noexcept nogil:
+    # Eight rows at a time: they are read as streams, and each write fills a cache line.
+    cdef Py_ssize_t i, j
+    while p >= 8:
+        for j in range(q):
+            for i in range(8):
+                out[j * ldo + i] = a[i * lda + j]
+        p, a, out = p - 8, a + 8 * lda, out + 8
+    for i in range(p):
+        for j in range(q):
+            out[j * ldo + i] = a[i * lda + j]
+
+
 cdef double long_dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil:
     cdef double total = 0
     cdef int count, one = 1

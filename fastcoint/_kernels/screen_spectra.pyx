@@ -13,7 +13,7 @@ from libc.math cimport M_PI, cos, sin
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from fastcoint._kernels.linalg cimport long_dot, multiply
+from fastcoint._kernels.linalg cimport long_dot, multiply, transpose
 
 cdef enum:
     PANEL = 24
@@ -23,6 +23,11 @@ PANEL_SERIES = PANEL
 
 cdef inline double* _on_a_line(void* memory) noexcept nogil:
     return <double*>((<size_t>memory + 63) // 64 * 64)
+
+
+cdef void _check_rows(const double[:, :] series) except *:
+    if series.strides[1] != sizeof(double):
+        raise ValueError("each series must be contiguous")
 
 
 cdef class Spectra:
@@ -44,6 +49,7 @@ cdef class Spectra:
         cdef int f, t, turn, count = length // 2 + 1
         if not (0 <= 2 * most < length and length % 2 and series.shape[1] > 0):
             raise ValueError("a window must be odd, and longer than twice the lags")
+        _check_rows(series)
         self.series, self.most, self.length, self.frequencies = series, most, length, count
         self.pieces = (series.shape[1] - 1) // (length - 2 * most) + 1
         self.panels = (series.shape[0] + PANEL - 1) // PANEL
@@ -76,14 +82,15 @@ cdef class Spectra:
                          double* window, double* out) noexcept nogil:
         # One panel, in windows that go `reach` rows beyond each end of a piece.
         cdef int step = self.length - 2 * self.most, rows = step + 2 * reach
-        cdef Py_ssize_t i, s, t, start, count = min(series.shape[0] - first, <Py_ssize_t>PANEL)
+        cdef Py_ssize_t s, start, early, count = min(series.shape[0] - first, <Py_ssize_t>PANEL)
         for s in range(self.pieces):
             start = s * step - reach
             if start < 0 or start + rows > series.shape[1] or count < PANEL:
                 memset(window, 0, rows * PANEL * sizeof(double))
-            for i in range(count):
-                for t in range(max(-start, 0), min(series.shape[1] - start, rows)):
-                    window[t * PANEL + i] = series[first + i, start + t]
+            early = max(-start, 0)
+            transpose(count, min(series.shape[1] - start, rows) - early,
+                      &series[first, start + early], series.strides[0] // sizeof(double),
+                      window + early * PANEL, PANEL)
             multiply(False, False, 2 * self.frequencies, PANEL, rows, 1,
                      self.forward + self.most - reach, self.length, window, PANEL, 0,
                      out + s * PANEL, self.pieces * PANEL)
@@ -132,6 +139,7 @@ cdef class Spectra:
         cdef Py_ssize_t p = ones.shape[0], q = self.series.shape[0], lags = self.most + 1
         cdef int width, height = min(p - first, <Py_ssize_t>PANEL)
         cdef double* row
+        _check_rows(ones)
         if (not 0 <= first < p or ones.shape[1] != self.series.shape[1] or table.shape[0] != lags
                 or table.shape[1] < back + p * q or back < 0):
             raise ValueError("the series, the panel and the table do not match")
@@ -172,8 +180,9 @@ cdef class Spectra:
 def own_products(const double[:, :] series, double[:, ::1] table, Py_ssize_t at):
     """table[l, at + a] is the sum of series[a, t+l] series[a, t]."""
     cdef Py_ssize_t a, lag, rows = series.shape[1]
-    if series.strides[1] != sizeof(double) or table.shape[0] > rows:
-        raise ValueError("the rows must be contiguous, and longer than the lags")
+    _check_rows(series)
+    if table.shape[0] > rows or not 0 <= at <= table.shape[1] - series.shape[0]:
+        raise ValueError("the series and the table do not match")
     with nogil:
         for a in range(series.shape[0]):
             for lag in range(table.shape[0]):

@@ -5,16 +5,16 @@ from fastcoint._types import Floats, Ints
 
 def standardise(
     values: Floats,
-    cuts: Ints,
-    means: Floats,
-    scales: Floats,
-    weights: Floats,
+    centred: bool,
     start: int,
     end: int,
     data: Floats,
-    marks: Floats,
+    present: Floats,
+    scales: Floats,
 ) -> None: ...
-def describe(values: Floats, out: Floats) -> None: ...
+def mark(
+    data: Floats, cuts: Ints, weights: Floats, start: int, end: int, marks: Floats
+) -> None: ...
 def combinations(pool: NDArray[np.int32], blocks: Ints, out: NDArray[np.int32]) -> None: ...
 def overlaps(
     runs: NDArray[np.int32],

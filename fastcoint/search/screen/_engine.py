@@ -37,18 +37,22 @@ class Engine:
         self.design: _moments.Moments | None = None
         self._columns = 0
 
-    def share_moments(self, columns: Ints, count: int, in_runs: bool, threads: int | None) -> None:
+    def share_moments(
+        self, columns: Ints, count: int, in_runs: bool, one_tile: bool, threads: int | None
+    ) -> None:
         """Form the moments of all of `columns` once, if `count` subsets reuse them and they fit.
 
         `in_runs` says that the subsets come in runs that differ by consecutive last members.
+        Tiles of pairs have no moments in common, but a lone tile's can be formed on all threads.
         """
         model, data, (first, stop, most) = self.model, self.series.data, self.common[0].tolist()
         self._columns, entries, rows = len(columns), len(columns) ** 2, stop - first
-        if model.size == 2 or not 0 < entries <= 3 * count:
+        if not 0 < entries <= 3 * count or (model.size == 2 and not one_tile):
             return
         wide = len(columns) * (most + 2)
         fits = 8 * wide * (wide + rows) <= TABLE_BYTES and wide * wide * rows <= 2e10
-        if model.system and not model.search and self.series.balanced and in_runs and fits:
+        fixed = model.system and model.size > 2 and not model.search
+        if fixed and self.series.balanced and in_runs and fits:
             self.design = _moments.design(
                 data, columns, (first, stop), most, model.terms, model.tied, threads
             )

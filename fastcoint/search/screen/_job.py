@@ -68,7 +68,9 @@ class Job:
         if not self._ready:
             selection = self.selection
             in_runs = selection.listed is None and not selection.anchors
-            self.prepare(threads).share_moments(selection.columns(), self.count, in_runs, threads)
+            engine = self.prepare(threads)
+            one_tile = engine.series.balanced and next(self.tiles()).subsets == selection.count
+            engine.share_moments(selection.columns(), self.count, in_runs, one_tile, threads)
             self._ready = True
 
     @property

@@ -11,6 +11,7 @@ import numpy as np
 from fastcoint._kernels import screen_sums
 from fastcoint._kernels.screen_lanes import LANES, Columns
 from fastcoint._kernels.screen_spectra import own_products
+from fastcoint._kernels.screen_sweep import sweep
 from fastcoint._parallel import map_tiles
 from fastcoint._types import Floats, Ints
 from fastcoint.search.screen._products import lag_products, plain_product
@@ -138,22 +139,6 @@ def swept(
     data: Floats, columns: Ints, subsets: Columns, spans: Columns, symmetric: bool
 ) -> Moments:
     """Each subset's moments as the difference of two running sums over all of `columns`."""
-    from fastcoint._kernels.screen_sweep import sweep
-
-    width, length = -(-len(columns) // LANES) * LANES, data.shape[2]
-    local = np.zeros(data.shape[1], np.int32)
-    local[columns] = np.arange(len(columns))
-    by_time = aligned(2 * length, width).reshape(2, length, width)
-    by_time[:, :, : len(columns)] = data[:, columns].transpose(0, 2, 1)
-    small = np.uint16 if length < 2**16 else np.int32  # Short integers are sorted by radix.
-    by_first, by_stop = (np.argsort(spans[:, c].astype(small), kind="stable") for c in (0, 1))
-    firsts, stops, members = spans[by_first, 0], spans[by_stop, 1], local[subsets]
     table = np.empty((spans[:, 2].max() + 3, subsets.size * subsets.shape[1]))
-    for m in range(len(table)):
-        if m != 1 or not symmetric:
-            lag = max(m - 2, 0)
-            left, right = by_time[int(m > 0), lag:], by_time[int(m > 1)]
-            ends = stops - np.int32(lag + (m > 0))
-            running, both = aligned(width, width), symmetric or m in (0, 2)
-            sweep(left, right, members, by_first, firsts, by_stop, ends, both, running, table[m])
+    sweep(data, columns, subsets, spans, symmetric, table)
     return Moments(table, _OWN_BLOCKS)

@@ -26,7 +26,7 @@ class Series:
 
     Attributes
     ----------
-    data, marks : as in `screen_subsets.standardise`; slots[t] is the mark of row t.
+    data, marks : as in `screen_subsets.standardise` and `mark`; slots[t] is the mark of row t.
     runs, starts : the stretches of at least `min_obs` rows, as in `screen_subsets.overlaps`.
     window : the most common stretch. If `balanced`, it is that of every usable series.
     faults : for each series, why no subset that holds it can be tested, or 0.
@@ -38,11 +38,17 @@ class Series:
         length, count = values.shape
         self.values, self.min_obs = values, min_obs
         self.faults = np.zeros(count, np.int8)
-        facts = np.empty((4, count))
-        screen_subsets.describe(values, facts)
-        present, means, low, high = facts
-        # Powers of two round nothing, and a range near one keeps determinants from underflowing.
-        self.scale = np.ldexp(1.0, -np.frexp(np.maximum(high - low, 0))[1])
+        buffer = np.empty(2 * values.size + LANES)
+        buffer[-LANES:] = 0  # The direct sums read, and discard, a few numbers beyond a series.
+        self.data = buffer[:-LANES].reshape(2, count, length)
+        present, self.scale = np.empty((2, count))
+        step = max(8, 2**17 // length // 8 * 8)
+        blocks = [(start, min(start + step, count)) for start in range(0, count, step)]
+
+        def fill(block: tuple[int, int]) -> None:
+            screen_subsets.standardise(values, centred, *block, self.data, present, self.scale)
+
+        list(map_tiles(fill, blocks, threads))
         if present.min() < length:
             runs = _runs(~np.isnan(values))
         else:
@@ -56,30 +62,22 @@ class Series:
         runs = runs[self.faults[runs[:, 0]] == 0]
         self.runs = np.ascontiguousarray(runs[:, 1:], np.int32)
         self.starts = np.searchsorted(runs[:, 0], np.arange(count + 1))
-        windows = Counter(map(tuple, self.runs.tolist()))
+        windows = Counter(zip(*self.runs.T.tolist(), strict=True))
         self.window: tuple[int, int] = windows.most_common(1)[0][0] if windows else (0, length)
         self.balanced = len(windows) <= 1
 
         self.cuts = np.union1d(self.runs, [0, length]).astype(np.int64)
         self.slots = np.zeros(length + 1, np.int64)
         self.slots[self.cuts] = np.arange(len(self.cuts))
-        buffer = np.empty(2 * values.size + LANES)
-        buffer[-LANES:] = 0  # The direct sums read, and discard, a few numbers beyond a series.
-        self.data = buffer[:-LANES].reshape(2, count, length)
-        self.marks = np.zeros((count, len(self.cuts), 6))
+        self.marks = np.empty((count, len(self.cuts), 6))
         time = np.arange(length) - (length - 1) / 2
         # The last weights are erratic, so that each series' sum with them is a fingerprint.
         weights = np.array([np.ones(length), time, time * time, np.sin((time + length) ** 2)])
-        means *= centred
 
-        def fill(start: int) -> None:
-            end = min(start + step, count)
-            screen_subsets.standardise(
-                values, self.cuts, means, self.scale, weights, start, end, self.data, self.marks
-            )
+        def mark(block: tuple[int, int]) -> None:
+            screen_subsets.mark(self.data, self.cuts, weights, *block, self.marks)
 
-        step = max(8, 2**18 // length)
-        list(map_tiles(fill, range(0, count, step), threads))
+        list(map_tiles(mark, blocks, threads))
 
     def _find_degenerate(self, runs: np.ndarray) -> None:
         """Mark the series that are a constant or a line in every stretch. Few get a full look."""

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control
 
 import fastcoint as fc
-from fastcoint.search.screen import _job
+from fastcoint.search.screen import _job, _single
 from fastcoint.search.screen._selection import Selection, codes
 from tests.screen.support import assert_rows_equal_single_calls, panel, ragged
 
@@ -162,6 +162,22 @@ def test_holdout(test):
     exact = false_discovery_control(result.holdout_pvalue[~ended])
     assert_allclose(result.holdout_qvalue[~ended], exact)
     assert early.holdout_pvalue is None
+
+
+@pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
+@pytest.mark.parametrize("lags", [2, "aic"])
+def test_holdout_takes_each_spread_on_its_longest_stretch(monkeypatch, trend, lags):
+    monkeypatch.setattr(_single, "SPREAD_NUMBERS", 400)
+    values = FRAME.to_numpy() + (0 if trend == "n" else 1e6)
+    values[[125, 190], [1, 2]] = np.nan
+    result = fc.screen(values, trend=trend, lags=lags, holdout=90)
+    for i, members in enumerate(result.subsets):
+        first, stop = 126 if 1 in members else 110, 190 if 2 in members else 200
+        rows = values[first:stop, members]
+        spread = (rows - rows[0] * (trend != "n")) @ result.beta[i]
+        expected = fc.adf(spread, trend=trend, lags=lags)
+        assert_allclose(result.holdout_statistic[i], expected.statistic, rtol=1e-9)
+        assert result.holdout_nobs[i] == expected.nobs
 
 
 @pytest.mark.parametrize(

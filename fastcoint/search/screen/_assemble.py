@@ -9,7 +9,6 @@ import numpy as np
 from fastcoint._errors import DataError, warn
 from fastcoint._input import options
 from fastcoint._input.data import Panel
-from fastcoint._parallel import map_tiles
 from fastcoint._types import Ints
 from fastcoint.search.screen import _rows
 from fastcoint.search.screen._engine import Engine
@@ -19,6 +18,7 @@ from fastcoint.search.screen._result import ScreenResult
 from fastcoint.search.screen._run import Means, check_feasible, ranked, run
 from fastcoint.search.screen._selection import Selection, codes
 from fastcoint.search.screen._series import Series
+from fastcoint.search.screen._single import dickey_fuller, retest
 from fastcoint.search.screen._skipped import WORDS, Skipped
 from fastcoint.search.screen._tally import Tally, unordered_qvalues
 from fastcoint.system._rank_null import CROWDED
@@ -39,6 +39,23 @@ def _fewest_rows(model: Model, rows: int, min_obs: Any, where: str) -> int:
     return max(wanted, needed)
 
 
+def _split_row(panel: Panel, holdout: Any) -> int:
+    """The first row that is held out."""
+    rows = len(panel.values)
+    if isinstance(holdout, float | np.floating):
+        split = rows - round(rows * options.probability("holdout, as a share,", holdout))
+    elif isinstance(holdout, int | np.integer | np.bool_):
+        split = rows - options.integer("holdout, as a number of rows,", holdout, 1)
+    else:
+        split = panel.locate(holdout, "holdout")
+    if not 0 < split < rows:
+        raise DataError(
+            f"holdout={holdout!r} must leave some of the {rows:,} rows on each side; a whole "
+            "number counts rows, so give a year as text"
+        )
+    return split
+
+
 def _refuse_gaps(panel: Panel, series: Series, columns: Ints) -> None:
     if len(broken := columns[series.broken[columns]]):
         present = ~np.isnan(series.values[:, broken[0]])
@@ -51,22 +68,8 @@ def _refuse_gaps(panel: Panel, series: Series, columns: Ints) -> None:
 
 def _stationary(job: Job, columns: Ints, level: float, fdr: str, means: Means) -> Ints:
     """The series whose unit root is rejected, each on its own longest stretch."""
-    series, model = job.engine.series, job.model.for_one_series()
-    engine, members = Engine(series, model), columns.astype(np.int32)[:, None]
-    spans = series.spans(members, engine.most)
-    usable = np.flatnonzero(spans[:, 1] - spans[:, 0] >= model.rows_needed())
-    step = max(1, min(256, 2**22 // len(series.values)))
-    parts = [usable[start : start + step] for start in range(0, len(usable), step)]
-    pvalues = np.full(len(columns), np.nan)
-    outcomes = map_tiles(
-        lambda p: engine.statistics(members[p], spans[p], []), parts, means.threads
-    )
-    for part, (statistic, lags) in zip(parts, outcomes, strict=True):
-        again = part[lags < 0]
-        statistic[lags < 0], lags[lags < 0] = engine.from_data(members[again], spans[again])
-        tested = part[lags >= 0]
-        nobs = model.nobs(spans[tested, 1] - spans[tested, 0], lags[lags >= 0])
-        pvalues[tested] = model.pvalue(statistic[lags >= 0], nobs)
+    single = job.model.for_one_series()
+    _, pvalues, _ = dickey_fuller(job.engine.series, single, columns, means.threads)
     return columns[unordered_qvalues(pvalues, fdr) <= level]
 
 
@@ -115,7 +118,7 @@ def screen_panel(
 ) -> ScreenResult:
     """`asked` holds the other options of `screen`."""
     level, fdr, holdout = asked["level"], asked["fdr"], asked["holdout"]
-    split = len(panel.values) if holdout is None else _rows.split_row(panel, holdout)
+    split = len(panel.values) if holdout is None else _split_row(panel, holdout)
     where = "" if holdout is None else " before the holdout"
     min_obs = _fewest_rows(model, split, asked["min_obs"], where)
     held, needed = len(panel.values) - split, replace(model, size=1).rows_needed()
@@ -140,7 +143,7 @@ def screen_panel(
     nobs = model.nobs((spans[:, 1] - spans[:, 0]).astype(np.int64), rows.lags)
     later = dict.fromkeys(f"holdout_{name}" for name in ("statistic", "pvalue", "qvalue", "nobs"))
     if held:
-        later = _rows.retest(job, panel.values[split:], rows.subsets, beta, fdr, means)
+        later = retest(model, panel.values[split:], rows.subsets, beta, fdr, means)
     skipped = _skipped(tally, panel.names)
     if not tested:
         warn(f"no subset could be tested ({', '.join(skipped.counts)}); see the result's skipped")

@@ -1,20 +1,15 @@
-"""What is worked out only for the rows that are kept: vectors, half-lives and the later test."""
+"""What is worked out only for the rows that are kept: their vectors and half-lives."""
 
 from typing import Any
 
 import numpy as np
 
-from fastcoint._errors import DataError
-from fastcoint._input import options
 from fastcoint._kernels import screen_sums
 from fastcoint._parallel import map_tiles, progress_bar
 from fastcoint._persistence import half_life
 from fastcoint._types import Floats, Ints
 from fastcoint.search.screen._engine import Engine
-from fastcoint.search.screen._job import Job
 from fastcoint.search.screen._run import Means
-from fastcoint.search.screen._series import Series
-from fastcoint.search.screen._tally import unordered_qvalues
 
 
 def _residual_weights(engine: Engine, subsets: Any, spans: Any) -> tuple[Floats, Any]:
@@ -83,46 +78,3 @@ def vectors(
         beta[s], lives[s] = _from_data(engine, subsets[s], *spans[s, :2])
     # A first member with no weight at all cannot carry the one; the first that has some does.
     return beta / beta[np.arange(len(beta)), (beta != 0).argmax(axis=1), None], lives
-
-
-def split_row(panel: Any, holdout: Any) -> int:
-    """The first row that is held out."""
-    rows = len(panel.values)
-    if isinstance(holdout, float | np.floating):
-        split = rows - round(rows * options.probability("holdout, as a share,", holdout))
-    elif isinstance(holdout, int | np.integer | np.bool_):
-        split = rows - options.integer("holdout, as a number of rows,", holdout, 1)
-    else:
-        split = panel.locate(holdout, "holdout")
-    if not 0 < split < rows:
-        raise DataError(
-            f"holdout={holdout!r} must leave some of the {rows:,} rows on each side; a whole "
-            "number counts rows, so give a year as text"
-        )
-    return split
-
-
-def retest(
-    job: Job, later: Floats, subsets: Any, beta: Floats, fdr: str, means: Means
-) -> dict[str, Any]:
-    """The unit-root test of each row's fixed spread on the rows that were held out."""
-    model = job.model
-    series = Series(later, True, max(model.for_one_series().rows_needed(), 3), False)
-    spans = series.spans(subsets, np.zeros(len(later) + 1, np.int32))
-    statistic, pvalue = np.full((2, len(subsets)), np.nan)
-    nobs = np.zeros(len(subsets), np.int64)
-    with progress_bar(means.progress, len(subsets), "holdout", "row") as advance:
-        for s, (first, stop, _) in enumerate(spans.tolist()):
-            advance(1)
-            values = later[first:stop, subsets[s]]
-            try:
-                fit = model.fit_spread((values - values[:1] if model.terms else values) @ beta[s])
-            except DataError:
-                continue
-            statistic[s], pvalue[s], nobs[s] = fit.statistic, fit.pvalue, fit.nobs
-    return {
-        "holdout_statistic": statistic,
-        "holdout_pvalue": pvalue,
-        "holdout_qvalue": unordered_qvalues(pvalue, fdr),
-        "holdout_nobs": nobs,
-    }

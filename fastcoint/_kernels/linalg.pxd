@@ -35,6 +35,10 @@ cdef inline void rotate(int n, double c, double s, double* x, double* y) noexcep
         x[i] = c * held + s * y[i]
         y[i] = c * y[i] - s * held
 
+cdef inline double* on_cache_line(void* memory) noexcept nogil:
+    """The first address in `memory`, which has 64 bytes to spare, that starts a cache line."""
+    return <double*>((<size_t>memory + 63) // 64 * 64)
+
 cdef inline int check(int status) except -1:
     """Raise for a failure of the machine; any other status is the caller's to read."""
     if status == NO_MEMORY:

@@ -8,11 +8,19 @@ so the cost is linear in the number of lags.
 """
 
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.arrays cimport Matrix, new_matrix, view
 from fastcoint._kernels.design cimport Column, rough_mean, settle
-from fastcoint._kernels.linalg cimport NO_MEMORY, add_gram, block_rows, centre_rows, check, multiply
+from fastcoint._kernels.linalg cimport (
+    NO_MEMORY,
+    add_gram,
+    block_rows,
+    centre_rows,
+    check,
+    multiply,
+    on_cache_line,
+)
 
 
 cdef Layout make_layout(int n, int lags, int constant, int free_terms, int tied_terms,
@@ -57,30 +65,40 @@ cdef void _describe(const Layout* at, const double* y, const double* terms,
             columns[_lag_at(at, lag) + i] = Column(y - lag * n + i, n, True)
 
 
+cdef inline int _stride(int w) noexcept nogil:
+    return w if w <= 4 else (w + 7) // 8 * 8
+
+
 cdef void _products(const Layout* at, const double* y, const double* terms, Py_ssize_t rows,
                     const double* centre, double* block, double* totals, double* same,
                     double* lagged) noexcept nogil:
-    # With X = [L, D, terms]: totals = 1'X, same = X'X, lagged[j - 1] = [D, terms]' D(-j).
-    cdef int count, n = at.n, d = at.free_terms + at.tied_terms, w = 2 * n + d
+    # With X = [L, D, terms]: totals = 1'X, same = X'X, lagged = [D, terms]' [D(-lags), ..., D(-1)].
+    # In `past` the rows of D adjoin, so all the lags of a row are one run. One lag needs no copy.
+    cdef int count, n = at.n, d = at.free_terms + at.tied_terms, w = 2 * n + d, ld = _stride(w)
+    cdef int stride = n if at.lags > 1 else ld
     cdef Py_ssize_t i, t, first = 0
     cdef const double* now
-    cdef double* x = block + at.lags * w
+    cdef double* x = on_cache_line(block) + ld
+    cdef double* past = x + block_rows(w) * ld if at.lags > 1 else x - ld + n
     while first < rows:
         count = min(rows - first, <Py_ssize_t>block_rows(w))
-        for t in range(-at.lags, 0):
-            now = y + (first + t) * n
+        for t in range(at.lags):
+            now = y + (first + t - at.lags) * n
             for i in range(n):
-                x[t * w + n + i] = (now[i] - now[i - n]) - centre[n + i]
-        centre_rows(y + first * n, n, count, centre, x, w, totals)
+                past[t * n + i] = (now[i] - now[i - n]) - centre[n + i]
+        centre_rows(y + first * n, n, count, centre, x, ld, totals)
         for i in range(2 * n, w):
             now = terms + first * d + i - 2 * n
             for t in range(count):
-                x[t * w + i] = now[t * d] - centre[i]
-                totals[i] += x[t * w + i]
-        add_gram(count, w, x, w, same, w)
-        for i in range(at.lags):
-            multiply(True, False, n + d, n, count, 1, x + n, w, x + n - (i + 1) * w, w, 1,
-                     lagged + i * (n + d) * n, n)
+                x[t * ld + i] = now[t * d] - centre[i]
+                totals[i] += x[t * ld + i]
+        add_gram(count, w, x, ld, same, w)
+        if at.lags > 1:
+            for t in range(count):
+                memcpy(past + (at.lags + t) * n, x + t * ld + n, n * sizeof(double))
+        if at.lags:
+            multiply(True, False, n + d, n * at.lags, count, 1, x + n, ld, past, stride, 1, lagged,
+                     n * at.lags)
         first += count
 
 
@@ -131,8 +149,8 @@ cdef int system_factor(const Layout* at, const double* y, const double* terms, P
     cdef Py_ssize_t zeroed = 5 * p + 2 * w + w * w + at.lags * (n + d) * n
     cdef int lag, status
     cdef double largest, share
-    cdef Column* columns = <Column*>malloc(
-        p * sizeof(Column) + (zeroed + (block_rows(w) + at.lags) * w) * sizeof(double))
+    cdef Py_ssize_t block = 8 + (block_rows(w) + 1) * _stride(w) + (block_rows(w) + at.lags) * n
+    cdef Column* columns = <Column*>malloc(p * sizeof(Column) + (zeroed + block) * sizeof(double))
     if columns == NULL:
         return NO_MEMORY
     cdef double* mean = <double*>(columns + p)
@@ -161,7 +179,7 @@ cdef int system_factor(const Layout* at, const double* y, const double* terms, P
                                           - rows * centre[n + j])
             for i in range(n + d):
                 _put(r, p, _place(at, n + i), _lag_at(at, lag) + j,
-                     lagged[((lag - 1) * (n + d) + i) * n + j])
+                     lagged[((i + 1) * at.lags - lag) * n + j])
     _shift_lags(at, y, rows, centre, sums, ends, r)
 
     for i in range(p):

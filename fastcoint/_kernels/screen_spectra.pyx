@@ -13,16 +13,12 @@ from libc.math cimport M_PI, cos, sin
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from fastcoint._kernels.linalg cimport long_dot, multiply, transpose
+from fastcoint._kernels.linalg cimport long_dot, multiply, on_cache_line, transpose
 
 cdef enum:
     PANEL = 24
 
 PANEL_SERIES = PANEL
-
-
-cdef inline double* _on_a_line(void* memory) noexcept nogil:
-    return <double*>((<size_t>memory + 63) // 64 * 64)
 
 
 cdef void _check_rows(const double[:, :] series) except *:
@@ -58,7 +54,7 @@ cdef class Spectra:
                              * sizeof(double))
         if self.memory == NULL:
             raise MemoryError
-        self.right = _on_a_line(self.memory)
+        self.right = on_cache_line(self.memory)
         self.forward = self.right + self.panels * self.panel_size
         self.backward = self.forward + 2 * count * length
         for f in range(count):
@@ -102,7 +98,7 @@ cdef class Spectra:
         if window == NULL:
             raise MemoryError
         with nogil:
-            self._transform(self.series, panel * PANEL, 0, _on_a_line(window),
+            self._transform(self.series, panel * PANEL, 0, on_cache_line(window),
                             self.right + panel * self.panel_size)
         free(window)
 
@@ -148,7 +144,7 @@ cdef class Spectra:
             * sizeof(double))
         if memory == NULL:
             raise MemoryError
-        cdef double* left = _on_a_line(memory)
+        cdef double* left = on_cache_line(memory)
         cdef double* cross = left + self.panel_size
         cdef double* even = cross + self.frequencies * area
         cdef double* odd = even + lags * area

@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
-from fastcoint._kernels.linalg cimport add_gram, block_rows, multiply
+from fastcoint._kernels.linalg cimport add_gram, block_rows, multiply, on_cache_line
 
 cdef enum:
     WHOLE = 0      # both triangles are summed and read
@@ -110,7 +110,7 @@ def sweep(const double[:, :, ::1] data, const int64_t[::1] columns, const int32_
                                + (data.shape[1] + 2 * listed) * sizeof(int32_t), 1)
     if memory == NULL:
         raise MemoryError
-    cdef double* by_time = <double*>((<size_t>memory + 63) // 64 * 64)
+    cdef double* by_time = on_cache_line(memory)
     cdef double* sums = by_time + 2 * area
     cdef int32_t* places = <int32_t*>(sums + width * width)
     cdef int32_t* lists = places + data.shape[1]

@@ -1,11 +1,15 @@
-"""Results that a release pickled open, whole, in every later one."""
+"""Results that a release pickled, and its checkpoints, open, whole, in every later one."""
 
 import gzip
 import json
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from fastcoint.search.screen import _checkpoint
+from tests.fixtures.make_checkpoint import screen
 
 FILES = sorted((Path(__file__).parent / "fixtures").glob("stored-*.pickle.gz"))
 STORED = [
@@ -37,3 +41,16 @@ def test_a_stored_result_opens(pickled, content):
     assert_holds(result.to_dict(), json.loads(content))
     assert result.summary()
     assert len(result.to_frame())
+
+
+@pytest.mark.parametrize("version", range(1, _checkpoint.FORMAT + 1))
+def test_a_stored_checkpoint_resumes(version, tmp_path, monkeypatch):
+    stored = dict(np.load(Path(__file__).parent / "fixtures" / f"checkpoint-{version}.npz"))
+    expected = screen()
+    stored["histogram"][0, 0] += 1  # One test more, to show that the stored tile is not run again.
+    np.savez(tmp_path / "run.npz", **stored)
+    monkeypatch.setattr(_checkpoint, "__version__", "99.0")
+    resumed = screen(checkpoint=tmp_path / "run.npz")
+    assert resumed.tested == expected.tested + 1
+    np.testing.assert_array_equal(resumed.subsets, expected.subsets)
+    np.testing.assert_allclose(resumed.statistic, expected.statistic, rtol=1e-9)

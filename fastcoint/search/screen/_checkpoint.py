@@ -14,7 +14,8 @@ from fastcoint.search.screen._tally import Tally
 
 KIND = "fastcoint screen checkpoint"
 FORMAT = 1
-"""It rises whenever the arrays, the bins or the tiles of a problem change."""
+"""It rises whenever the arrays, the bins or the tiles of a problem change. Any release that
+has the format resumes the file, and a new format must migrate the old ones."""
 INTERVAL = 2.0
 """The fewest seconds between two saves. Saving never takes more than a twentieth of the time."""
 
@@ -53,7 +54,6 @@ class Checkpoint:
         faults = {
             "kind": "is not a checkpoint of a screen",
             "format": f"has format {{}}, and this version reads format {FORMAT}",
-            "version": f"was written by fastcoint {{}}, and this is {__version__}",
             "data": "was made from other data",
             "options": "was made with other options",
         }

@@ -86,7 +86,9 @@ class Job:
         return self.selection.count * self.orders
 
     def seconds_per_test(self) -> float:
-        """A rough cost, from the problem alone. It sizes tiles and recognises hopeless requests."""
+        """A rough cost, from the problem alone. It recognises hopeless requests and sizes tiles,
+        so a change to it changes the format of checkpoints.
+        """
         model, series, k = self.model, self.engine.series, self.model.size
         most = int(self.engine.most.max())
         small = 20 + 2 * k * k * (most + 3) + model.width(most) ** 3 / 20 * (1 + model.search)

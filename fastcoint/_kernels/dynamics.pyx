@@ -74,6 +74,31 @@ def refit(const double[:, :, ::1] samples, const double[:, ::1] terms, int free_
     check(status)
 
 
+def in_levels(const double[:, :, ::1] beta, const double[:, :, ::1] coef, int first_lag,
+              double[:, :, :, ::1] out):
+    """Each system as a VAR in levels: out (draws x order x n x n) receives I + alpha beta' +
+    gamma[0], then the differences of gamma. Row `first_lag` of `coef` starts gamma[0]'.
+    """
+    cdef Py_ssize_t draw, j, a, b, order = out.shape[1], n = out.shape[2], rank = beta.shape[2]
+    cdef double total, lagged
+    if (beta.shape[0] != out.shape[0] or coef.shape[0] != out.shape[0] or beta.shape[1] < n
+            or out.shape[3] != n or coef.shape[2] != n or not 0 <= rank <= first_lag
+            or order < 1 or coef.shape[1] != first_lag + (order - 1) * n):
+        raise ValueError("the coefficients do not match the output")
+    with nogil:
+        for draw in range(out.shape[0]):
+            for a in range(n):
+                for b in range(n):
+                    total = 0
+                    for j in range(rank):
+                        total += coef[draw, j, a] * beta[draw, b, j]
+                    total += a == b
+                    for j in range(order - 1):
+                        lagged = coef[draw, first_lag + j * n + b, a]
+                        out[draw, j, a, b], total = total + lagged, -lagged
+                    out[draw, order - 1, a, b] = total
+
+
 def factor_each(double[:, :, ::1] matrices):
     """Replace each symmetric matrix by its upper-triangular Cholesky factor."""
     cdef Py_ssize_t draw
@@ -136,6 +161,23 @@ def propagate(const double[:, :, :, ::1] coef, double[:, :, :, ::1] paths, Py_ss
                 _advance(n, k, used * n, stacked + (order - used) * n, width,
                          &paths[draw, t - used, 0, 0], &paths[draw, t, 0, 0])
     free(stacked)
+
+
+def add_convolution(const double[:, :, ::1] left, const double[:, :, ::1] right,
+                    double[:, :, ::1] out):
+    """out[h, i, j] += the sum over a, b < h of left[i, a, b] right[j, s - h + a, s - h + b].
+
+    `left` and `right` are n x s x s and `out` is s x n x n.
+    """
+    cdef int a, h, s = out.shape[0], n = out.shape[1]
+    for h in range(3):
+        if left.shape[h] != (s if h else n) or right.shape[h] != left.shape[h] or out.shape[2] != n:
+            raise ValueError("the factors do not match the output")
+    with nogil:
+        for h in range(1, s):
+            for a in range(h):
+                multiply(False, True, n, n, h, 1, &left[0, a, 0], s * s,
+                         &right[0, s - h + a, s - h], s * s, 1, &out[h, 0, 0], n)
 
 
 def wald(const double[:, :, ::1] samples, const double[:, ::1] terms,

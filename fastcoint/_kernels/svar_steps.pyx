@@ -12,8 +12,8 @@ mean square by its logarithm; otherwise it could meet most of them by making a s
 from libc.math cimport INFINITY, NAN, fabs, log, sqrt
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
-from scipy.linalg.cython_lapack cimport dgesv
 
+from fastcoint._kernels.blas cimport dgesv
 from fastcoint._kernels.linalg cimport add_gram, axpy, dot, multiply, scale
 
 cdef double LONGEST_STEP = 0.5

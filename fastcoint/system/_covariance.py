@@ -1,6 +1,7 @@
 """The covariance of a matrix of estimates, stacked column by column."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,16 @@ from fastcoint._types import Floats
 
 MAX_ESTIMATES = 15_000
 """The most estimates whose full covariance matrix is formed: it then takes 1.8 GB."""
+
+
+class Covariance(Protocol):
+    """What every form of the covariance gives, whatever structure it keeps."""
+
+    def se(self) -> Floats:
+        """Standard errors, shaped like the estimates."""
+
+    def matrix(self) -> Floats:
+        """The full covariance matrix."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +60,6 @@ class DenseCovariance:
     def matrix(self) -> Floats:
         """The full covariance matrix."""
         return self.values
-
-
-Covariance = KroneckerCovariance | DenseCovariance
 
 
 def inverse_gram_root(root: NDArray[np.floating]) -> Floats:

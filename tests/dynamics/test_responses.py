@@ -6,7 +6,8 @@ import fastcoint as fc
 from fastcoint.system._bootstrap import Resampler
 from fastcoint.system._covariance import DenseCovariance
 from fastcoint.system.dynamics import _shocks
-from fastcoint.system.dynamics._bands import Bands, summarise
+from fastcoint.system.dynamics._bands import Bands
+from fastcoint.system.dynamics._draws import summarise
 from fastcoint.system.dynamics._systems import lower_roots, solve_each
 from tests.dynamics import cases
 from tests.dynamics.cases import TRENDS, fit, sample
@@ -131,10 +132,15 @@ def test_draws_depend_on_the_seed_alone():
         assert (model.irf(5, bootstrap=scheme, draws=300, rng=2).se[1:] != one.se[1:]).all()
 
 
-@pytest.mark.parametrize(("count", "level"), [(39, 0.05), (250, 0.1), (999, 0.32)])
+@pytest.mark.parametrize(
+    ("count", "level"), [(2, 0.9), (39, 0.05), (250, 0.1), (999, 0.32), (4001, 0.01), (500, 0.999)]
+)
 def test_percentiles(count, level):
-    draws = np.random.default_rng(0).standard_normal((count, 6))
-    se, *ends = summarise(np.array_split(draws, 3), level, (6,))
+    """Sorted cells mislead the first draws' bound; ties and constants stall a naive selection."""
+    draws = np.random.default_rng(0).standard_normal((count, 75))
+    draws[:, 0], draws[:, 1] = np.sort(draws[:, 0]), -np.sort(draws[:, 1])
+    draws[:, 2], draws[:, 3], draws[:, 4] = 0.5, draws[:, 3].round(), draws[:, 4] + 1e6
+    se, *ends = summarise(np.array_split(draws, 3), level, (75,), threads=2)
     assert_allclose(ends, np.quantile(draws, [level / 2, 1 - level / 2], axis=0, method="weibull"))
     assert_allclose(se, draws.std(axis=0, ddof=1))
 
@@ -160,7 +166,9 @@ def long_run_recursive(systems):
 
 def scheme_of(model, identify):
     impact = long_run_recursive(_shocks.Systems.of(model))[0]
-    return _shocks.Shocks("structural", "by long-run zeros", ("a", "b", "c"), impact, identify)
+    return _shocks.Shocks(
+        "structural", "by long-run zeros", ("a", "b", "c"), impact, lambda s: (s, identify(s))
+    )
 
 
 @pytest.mark.parametrize("bands", [Bands("delta"), Bands("bootstrap", draws=99, rng=0)])

@@ -12,7 +12,7 @@ from fastcoint._types import Bools, Data, Floats, Seed
 from fastcoint.report.document import Cell, Report, Table, percent
 from fastcoint.report.result import Result, lazy
 from fastcoint.system._bootstrap import SCHEMES
-from fastcoint.system.dynamics import _bands, _plots
+from fastcoint.system.dynamics import _bands, _delta, _draws, _plots
 from fastcoint.system.dynamics._bands import Bands
 from fastcoint.system.dynamics._future import Horizon
 from fastcoint.system.dynamics._shock_results import MAX_PRINTED_SERIES, draws_text, printed_rows
@@ -79,7 +79,7 @@ class Forecast(Result):
             return _bands.normal_interval(self.mean, self.se, level)
         _bands.read_draws(self.draws, level)
         flat = self._paths.reshape(len(self._paths), -1)
-        _, lower, upper = _bands.summarise([flat], level, self.mean.shape)
+        _, lower, upper = _draws.summarise([flat], level, self.mean.shape)
         return lower, upper
 
     def to_frame(self) -> Any:
@@ -199,9 +199,9 @@ def _simulated(
 ) -> tuple[Floats, int]:
     """Simulated futures, draws x steps x n, and the number that failed."""
     centre, shape, scratch = futures.centre, futures.targets.shape, 0
-    refitter = _bands.Refitter(model, bands.scheme) if bands.method == "bootstrap" else None
+    refitter = _draws.Refitter(model, bands.scheme) if bands.method == "bootstrap" else None
     if uncertain:
-        source = refitter.draw if refitter else _bands.Directions(model, terms=True).sampled
+        source = refitter.draw if refitter else _delta.Directions(model, terms=True).sampled
         scratch = futures.scratch + (model.resid.size if refitter else model._coef.size)
 
     def work(count: int, generator: np.random.Generator) -> Floats:
@@ -219,7 +219,7 @@ def _simulated(
         return futures.paths(centre, errors.transpose(1, 2, 0)[None])[0].transpose(2, 0, 1)
 
     check_room(2 * bands.draws * futures.targets.size, "use fewer draws or steps")
-    blocks, failed = _bands.simulate(work, futures.targets.size, scratch, bands)
+    blocks, failed = _draws.simulate(work, futures.targets.size, scratch, bands)
     return np.concatenate(blocks).reshape(-1, *shape), failed
 
 
@@ -273,14 +273,14 @@ def forecast(
     paths, failed = None, 0
     if bands.method == "analytic":
         if uncertain:
-            spread = _bands.delta_se(model, futures.paths, futures.scratch, bands, terms=True)
+            spread = _delta.delta_se(model, futures.paths, futures.scratch, bands, terms=True)
             variance += spread[:, :, 0] ** 2
         se = np.sqrt(variance)
         lower, upper = _bands.normal_interval(mean, se, bands.level)
     else:
         paths, failed = _simulated(model, futures, bands, uncertain)
         flat = paths.reshape(len(paths), -1)
-        se, lower, upper = _bands.summarise([flat], bands.level, mean.shape, bands.threads)
+        se, lower, upper = _draws.summarise([flat], bands.level, mean.shape, bands.threads)
     return Forecast(
         mean=mean,
         se=se,

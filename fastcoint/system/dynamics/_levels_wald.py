@@ -16,7 +16,8 @@ from fastcoint.system._bootstrap import Resampler
 from fastcoint.system._design import SystemDesign
 from fastcoint.system._johansen import rank_tests, solve_eigenproblem
 from fastcoint.system._vecm import fit_rank
-from fastcoint.system.dynamics import _bands
+from fastcoint.system.dynamics import _draws
+from fastcoint.system.dynamics._bands import Bands
 from fastcoint.system.dynamics._systems import Systems
 from fastcoint.system.dynamics._wald import chi_square_test, transformed
 
@@ -90,7 +91,7 @@ class LevelsWald:
             coef[used[:, None], equations] = fit
         return Systems(design, beta[None], coef[None], np.eye(n)[None])
 
-    def simulate(self, rank: int, statistic: float, bands: _bands.Bands) -> tuple[float, int]:
+    def simulate(self, rank: int, statistic: float, bands: Bands) -> tuple[float, int]:
         """The p-value under that null model, and the number of draws that failed.
 
         The samples start at zero and keep every term but the constant and the trend. Drift would
@@ -102,7 +103,7 @@ class LevelsWald:
         base = self.terms @ weights
         base[self.first :] -= base[self.first :].mean(axis=0)
         resampler = Resampler.build(null.var_coef[0], base, null.resid()[0], bands.scheme)
-        blocks, failed = _bands.simulate(
+        blocks, failed = _draws.simulate(
             lambda count, generator: self._statistics(resampler.draw(count, generator)),
             1,
             base.size,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fastcoint._kernels import dynamics
 from fastcoint._types import Floats
 from fastcoint.system._covariance import KroneckerCovariance
 from fastcoint.system.dynamics._systems import Systems
@@ -48,9 +49,9 @@ def closed_form(
     for j in range(min(model.lags, steps)):
         regressors[j:, at + j * n : at + (j + 1) * n] = changes[: steps + 1 - j]
     by_series = (unit @ covariance.columns).transpose(1, 0, 2) @ unit.transpose(1, 2, 0)
-    by_shock = (covariance.rows @ regressors).transpose(2, 0, 1) @ regressors.transpose(2, 1, 0)
+    backwards = regressors[::-1]
+    by_shock = (covariance.rows @ backwards).transpose(2, 0, 1) @ backwards.transpose(2, 1, 0)
     variance = _from_sigma(kind, unit @ impact, unit @ centre.root[0]) / model.nobs
-    for h in range(1, steps + 1):
-        backwards = by_shock[:, h - 1 :: -1, h - 1 :: -1].reshape(n, -1)
-        variance[h] += by_series[:, :h, :h].reshape(n, -1) @ backwards.T
+    packed = np.ascontiguousarray
+    dynamics.add_convolution(packed(by_series), packed(by_shock), variance := packed(variance))
     return np.sqrt(np.maximum(variance, 0)) if np.isfinite(variance).all() else None

@@ -12,7 +12,9 @@ import numpy as np
 from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._types import Floats
-from fastcoint.system.dynamics._bands import Bands, band_fields
+from fastcoint.system.dynamics._bands import Bands, normal_interval
+from fastcoint.system.dynamics._delta import Statistic, delta_se
+from fastcoint.system.dynamics._draws import Refitter, simulate, summarise
 from fastcoint.system.dynamics._response_se import closed_form
 from fastcoint.system.dynamics._shock_results import (
     HistoricalDecomposition,
@@ -31,6 +33,9 @@ if TYPE_CHECKING:
     from fastcoint.system._vecm_dynamics import DynamicModel
 
 
+Identify = Callable[[Systems], tuple[Systems, Floats]]
+
+
 @dataclass(frozen=True, eq=False)
 class Shocks:
     """Named shocks u, which move the errors by e = impact u.
@@ -38,17 +43,18 @@ class Shocks:
     `kind` is a word for the scheme and `description` a phrase for summaries. `impact` is n x k;
     the decompositions need k = n, and variance shares need shocks of unit variance.
 
-    `identify` maps a stack of systems to their impact matrices, draws x n x k, with NaN in a draw
-    that it cannot identify. It runs in worker threads. Bootstrap bands call it on the refits and
-    the delta method differentiates it numerically, so near the estimates it must be smooth, keep
-    the signs of `impact`, and be accurate to about ten digits.
+    `identify` maps a stack of systems to the same systems under the scheme's restrictions, and
+    their impact matrices, draws x n x k, with NaN in a draw that it cannot identify. It runs in
+    worker threads. Bootstrap bands call it on the refits and the delta method differentiates it
+    numerically, so near the estimates it must be smooth, keep the signs of `impact`, and be
+    accurate to about ten digits.
     """
 
     kind: str
     description: str
     names: tuple[str, ...]
     impact: Floats
-    identify: Callable[[Systems], Floats]
+    identify: Identify
 
 
 def _cholesky(systems: Systems) -> Floats:
@@ -75,14 +81,50 @@ REDUCED_FORM = {
 
 def reduced_form_shocks(model: "DynamicModel", kind: str, allowed: tuple[str, ...]) -> Shocks:
     """The shocks that need no structural model."""
-    identify, description = REDUCED_FORM[options.choice("shocks", kind, allowed)]
-    impact = identify(Systems.of(model))[0]
+    impacts, description = REDUCED_FORM[options.choice("shocks", kind, allowed)]
+    impact = impacts(Systems.of(model))[0]
     if not np.isfinite(impact).all():
         raise DataError(
             "the residual covariance is singular to rounding, so it has no Cholesky factor; "
             "leave out a series that the others determine"
         )
-    return Shocks(kind, description, model.names, impact, identify)
+    return Shocks(kind, description, model.names, impact, lambda s: (s, impacts(s)))
+
+
+def _band_fields(
+    model: "DynamicModel",
+    statistic: Statistic,
+    values: Floats,
+    bands: Bands,
+    *,
+    terms: bool,
+    se: Floats | None = None,
+) -> dict[str, Any]:
+    """The fields that describe the uncertainty of `values`, the statistic at the estimates.
+
+    `se` gives the delta method's errors where they are already known.
+    """
+    fields: dict[str, Any] = dict.fromkeys(("se", "lower", "upper", "level", "bootstrap", "draws"))
+    fields |= {"bands": bands.method, "bias_correction": bands.bias_correction, "failed": 0}
+    if bands.method == "delta":
+        if se is None:
+            se = delta_se(model, statistic, values.size, bands, terms=terms)
+        lower, upper = normal_interval(values, se, bands.level)
+    elif bands.method == "bootstrap":
+        refitter = Refitter(model, bands.scheme)
+        if bands.bias_correction:
+            refitter.remove_bias(bands)
+
+        def work(count: int, generator: np.random.Generator) -> Floats:
+            systems = refitter.draw(count, generator)
+            return statistic(systems) if len(systems) else np.empty(0)
+
+        blocks, failed = simulate(work, values.size, refitter.resampler.base.size, bands)
+        se, lower, upper = summarise(blocks, bands.level, values.shape, bands.threads)
+        fields |= {"bootstrap": bands.scheme, "draws": bands.draws, "failed": failed}
+    else:
+        return fields
+    return fields | {"se": se, "lower": lower, "upper": upper, "level": bands.level}
 
 
 def _fields(
@@ -106,8 +148,8 @@ def _fields(
         "shocks": shocks.kind,
         "_description": shocks.description,
         "_held": weakly_exogenous(model._design),
-        **band_fields(
-            model, lambda s: compute(s, shocks.identify(s)), values, bands, terms=terms, se=se
+        **_band_fields(
+            model, lambda s: compute(*shocks.identify(s)), values, bands, terms=terms, se=se
         ),
     }
 
@@ -145,7 +187,7 @@ def impulse_responses(
     steps = read_steps(steps, shocks.impact.size, 0)
     read, how = _path_reader(model, cumulative, differences)
     se = None
-    if bands.method == "delta" and shocks.identify in (_cholesky, _unit, _generalized):
+    if bands.method == "delta" and shocks.kind in REDUCED_FORM:
         with np.errstate(all="ignore"):
             se = closed_form(model, shocks.kind, shocks.impact, steps, read)
     fields = _fields(model, shocks, lambda s, b: read(s.responses(b, steps)), bands, se=se)

@@ -130,12 +130,12 @@ class Systems:
     @lazy
     def var_coef(self) -> Floats:
         """The VARs in levels, draws x order x n x n."""
-        n = self.design.n
-        coef = np.zeros((len(self), self.design.lags + 1, n, n))
-        coef[:, 0] = np.eye(n) + self.pi[:, :, :n]
-        coef[:, :-1] += self.gamma
-        coef[:, 1:] -= self.gamma
-        return coef
+        n, at = self.design.n, self.rank + len(self.design.terms.free)
+        levels = np.empty((len(self), self.design.lags + 1, n, n))
+        dynamics.in_levels(
+            np.ascontiguousarray(self.beta), np.ascontiguousarray(self.coef), at, levels
+        )
+        return levels
 
     @lazy
     def root(self) -> Floats:

@@ -1,7 +1,7 @@
 """A structural model as the shared responses, decompositions and forecasts take it."""
 
 import math
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from fastcoint.report.result import lazy
 from fastcoint.system._covariance import Covariance, DenseCovariance
 from fastcoint.system._vecm_dynamics import DynamicModel
 from fastcoint.system.dynamics._bands import Bands
-from fastcoint.system.dynamics._shocks import Shocks
+from fastcoint.system.dynamics._shocks import Identify, Shocks
 from fastcoint.system.dynamics._systems import Systems
 from fastcoint.system.svar._estimate import Estimates, inverse
 
@@ -108,16 +108,12 @@ class ImpliedModel(DynamicModel):
             return self._estimates.model
         return self.for_bootstrap()._with(_restricted_draws=True)
 
-    def _identify(self, systems: Systems) -> Floats:
-        """Estimate each draw. Restrictions that tie the coefficients move them, in place."""
+    def _identify(self, systems: Systems) -> tuple[Systems, Floats]:
+        """Estimate each draw. Restrictions that tie the coefficients move them."""
         added, impact = self._estimates.again(systems)
-        if added is not None:
-            systems.coef[...] += added
-            for name in ("pi", "var_coef", "long_run_impact"):
-                vars(systems).pop(name, None)
-        return impact
+        return systems if added is None else replace(systems, coef=systems.coef + added), impact
 
-    def _linear_shocks(self, terms: bool) -> Callable[[Systems], Floats]:
+    def _linear_shocks(self, terms: bool) -> Identify:
         """A linear stand-in for `_identify`, for the delta method.
 
         That method varies the coefficients with their covariance and, independently, the errors'
@@ -141,11 +137,11 @@ class ImpliedModel(DynamicModel):
         whiten, errors = inverse(centre.root[0]), np.sqrt(np.where(i == j, 2, 1) / self.nobs)
         free = np.linalg.norm(change, axis=0) > 1e-10
 
-        def identify(systems: Systems) -> Floats:
+        def identify(systems: Systems) -> tuple[Systems, Floats]:
             moves = (systems.coef - centre.coef)[:, rows].reshape(len(systems), len(slopes))
             normals = (whiten @ (systems.sigma - centre.sigma) @ whiten.T)[:, i, j] / errors
             total = moves @ slopes + normals[:, : len(rest)] @ rest
-            return impact + unit * (total * free).reshape(len(systems), *impact.shape)
+            return systems, impact + unit * (total * free).reshape(len(systems), *impact.shape)
 
         return identify
 

@@ -12,7 +12,8 @@ from fastcoint.system._result import SystemResult
 from fastcoint.system._vecm_dynamics import DynamicModel
 from fastcoint.system.dynamics import _shock_results as results
 from fastcoint.system.dynamics import _shocks
-from fastcoint.system.dynamics._bands import STEP, Bands
+from fastcoint.system.dynamics._bands import Bands
+from fastcoint.system.dynamics._delta import STEP
 from fastcoint.system.dynamics._systems import Systems, weakly_exogenous
 from fastcoint.system.svar._dynamics import ImpliedModel
 from fastcoint.system.svar._estimate import NEGLIGIBLE, inverse, pinned

@@ -1,0 +1,3 @@
+from fastcoint._types import Floats
+
+def summarise(blocks: list[Floats], first: int, stop: int, place: float, out: Floats) -> None: ...

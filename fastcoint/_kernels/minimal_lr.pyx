@@ -12,7 +12,8 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.linalg cimport axpy, dot, multiply, scale, symmetric_eigen
-from fastcoint._kernels.minimal_wald cimport Level, Wald
+from fastcoint._kernels.minimal_levels cimport Level
+from fastcoint._kernels.minimal_wald cimport Wald
 
 cdef int MAX_STEPS = 2000
 
@@ -36,7 +37,7 @@ cdef class LikelihoodRatio(Wald):
     cdef double* pairs
     cdef double* gram
     cdef double* vectors
-    cdef double* values
+    cdef double* spectrum   # the eigenvalues of `gram`
     cdef double* current    # c, followed by its coefficients
     cdef int* subset
 
@@ -52,8 +53,8 @@ cdef class LikelihoodRatio(Wald):
         self.gram = self.pairs + 3 * m * m
         self.vectors = self.gram + m * m
         self.root = self.vectors + m * m
-        self.values = self.root + m
-        self.current = self.values + m
+        self.spectrum = self.root + m
+        self.current = self.spectrum + m
         self.subset = <int*>(self.current + 2 * m)
         LikelihoodRatio.reset(self, &z[0, 0], &ratios[0])
 
@@ -71,7 +72,7 @@ cdef class LikelihoodRatio(Wald):
         # Fills `others` for the current vector, and returns the statistic of that space.
         cdef Py_ssize_t i, j, m = self.m, r = self.rank
         cdef double* u = self.unscaled
-        cdef double* du = self.values
+        cdef double* du = self.spectrum
         for i in range(m):
             u[i] = self.root[i] * self.current[i]
         cdef double length = dot(m, u, u)
@@ -85,12 +86,13 @@ cdef class LikelihoodRatio(Wald):
                 for j in range(m):
                     self.gram[i * m + j] = length * u[i] * u[j] - u[i] * du[j] - du[i] * u[j]
                 self.gram[i * (m + 1)] += self.root[i] * self.root[i]
-            self.status = min(self.status, symmetric_eigen(m, self.gram, self.values, self.vectors))
+            self.status = min(self.status,
+                              symmetric_eigen(m, self.gram, self.spectrum, self.vectors))
             memcpy(self.others, self.vectors + (m - r + 1) * m, (r - 1) * m * sizeof(double))
         for i in range(r):
             total -= 2 * log(self.root[i])
             if i:  # The eigenvalues interlace, which rounding must not undo.
-                total += log(max(self.values[m - i], self.root[i - 1] * self.root[i - 1]))
+                total += log(max(self.spectrum[m - i], self.root[i - 1] * self.root[i - 1]))
         return max(self.rows * total, 0.0)
 
     cdef void _best_vector(self, int k) noexcept nogil:
@@ -123,7 +125,8 @@ cdef class LikelihoodRatio(Wald):
             return
         row = self.pairs + m
         multiply(False, True, kept, kept, m, 1, row, ld, row, ld, 0, self.gram, kept)
-        self.status = min(self.status, symmetric_eigen(kept, self.gram, self.values, self.vectors))
+        self.status = min(self.status,
+                          symmetric_eigen(kept, self.gram, self.spectrum, self.vectors))
         memset(self.current, 0, (m + k) * sizeof(double))
         for j in range(k):
             length = 0
@@ -184,9 +187,6 @@ cdef class LikelihoodRatio(Wald):
 
     cdef bint below(self, int depth, double value) noexcept nogil:
         return self._below(self.levels[depth].members, self.levels[depth].size, value)
-
-    cdef void aim(self, int depth, const int* series, int count) noexcept nogil:
-        pass
 
     cdef int screen(self, int depth, double value, int* series, int count) noexcept nogil:
         cdef Level* level = self.levels + depth

@@ -8,7 +8,7 @@ and bound[k] is the largest critical value of any size from k up, so:
 - once an accepted K inside U is known, every other answer lacks a series of K - I. Branch j drops
   the j-th of them and adds the earlier ones to I. If none can be found, U itself plays that part.
 
-The search records some sets that contain others; `contains` tells which.
+The search records some sets that contain others; `minimal_sets.contains` tells which.
 """
 
 from libc.stdint cimport uint64_t
@@ -16,55 +16,14 @@ from libc.stdlib cimport calloc, free, malloc, realloc
 from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.linalg cimport NO_MEMORY, check
-from fastcoint._kernels.minimal_wald cimport Level, Wald
+from fastcoint._kernels.minimal_levels cimport Level
+from fastcoint._kernels.minimal_sets cimport count_of, flip, has, inside, members_of
+from fastcoint._kernels.minimal_wald cimport Wald
 
 # With no more undecided series than this, branching is cheaper than looking for a sparse vector.
 cdef int FEW = 6
 # The most series to try together when U itself is rejected, so that nothing need be there.
 cdef int LONG_SHOT = 24
-cdef uint64_t ONE = 1
-
-
-cdef inline int _ones(uint64_t x) noexcept nogil:
-    x -= (x >> 1) & 0x5555555555555555ULL
-    x = (x & 0x3333333333333333ULL) + ((x >> 2) & 0x3333333333333333ULL)
-    return <int>((((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56)
-
-
-cdef inline bint _has(const uint64_t* bits, int j) noexcept nogil:
-    return (bits[j >> 6] >> (j & 63)) & 1
-
-
-cdef inline void _flip(uint64_t* bits, int j) noexcept nogil:
-    bits[j >> 6] ^= ONE << (j & 63)
-
-
-cdef inline int _count(int words, const uint64_t* bits, const uint64_t* less) noexcept nogil:
-    cdef int w, total = 0
-    for w in range(words):
-        total += _ones(bits[w] if less == NULL else bits[w] & ~less[w])
-    return total
-
-
-cdef inline int _members(int words, const uint64_t* bits, const uint64_t* less,
-                         int* out) noexcept nogil:
-    cdef int w, count = 0
-    cdef uint64_t left
-    for w in range(words):
-        left = bits[w] if less == NULL else bits[w] & ~less[w]
-        while left:
-            out[count] = 64 * w + _ones(~left & (left - 1))
-            left &= left - 1
-            count += 1
-    return count
-
-
-cdef inline bint _within(int words, const uint64_t* bits, const uint64_t* outer) noexcept nogil:
-    cdef int w
-    for w in range(words):
-        if bits[w] & ~outer[w]:
-            return False
-    return True
 
 
 cdef bytes _bytes(const Sets* sets, Py_ssize_t width):
@@ -131,12 +90,11 @@ cdef class Search:
             return count
         if total > 1:
             self.test.tests += count
-            self.test.aim(depth, series, count)
         while count:
             value = self.bound[size[0]]
             kept = self.test.screen(depth, value, series, count) if total > 1 else 0
             for i in range(kept, count):
-                _flip(self.frames + 2 * depth * self.words, series[i])
+                flip(self.frames + 2 * depth * self.words, series[i])
             size[0] += count - kept
             count = kept
             if self.bound[size[0]] == value:
@@ -148,7 +106,7 @@ cdef class Search:
         cdef int i
         memset(bits, 0, self.words * 8)
         for i in range(size):
-            _flip(bits, members[i])
+            flip(bits, members[i])
         self._append(&self.found, bits)
 
     cdef bint _shrink(self, int depth, int* series, int count) noexcept nogil:
@@ -156,7 +114,8 @@ cdef class Search:
         # `count` undecided series may come back in a better order for branching.
         cdef Level* level = self.test.levels + depth
         cdef int* ranked = self.lists + <Py_ssize_t>(self.n + 2) * self.n
-        cdef int i, size = 0
+        cdef const uint64_t* inner = self.frames + 2 * depth * self.words
+        cdef int i, size = 0, total = level.size
         cdef bint accepted = level.size <= self.largest and (
             level.size > self.test.trends or self.test.below(depth, self.critical[level.size]))
         if count > FEW:
@@ -167,7 +126,7 @@ cdef class Search:
             size = self.test.scan(ranked, size, self.critical)
             count = 0
             for i in range(level.size):
-                if not _has(self.frames + 2 * depth * self.words, ranked[i]):
+                if not has(inner, ranked[i]):
                     series[count] = ranked[i]
                     count += 1
         if size:
@@ -180,48 +139,44 @@ cdef class Search:
         while level.size > 1:
             memcpy(ranked, level.members, level.size * sizeof(int))
             self.test.tests += level.size
-            self.test.aim(depth, ranked, level.size)
             count = self.test.screen(depth, self.critical[level.size - 1], ranked, level.size)
             if count == 0 or not self.test.drop(depth, ranked[count - 1]):
                 break
             depth += 1
             level += 1
-        self._record(level.members, level.size)
+        if level.size == total:
+            self._append(&self.found, inner + self.words)
+        else:
+            self._record(level.members, level.size)
         return self.test.status != NO_MEMORY
 
     cdef void _visit(self, int depth, int dropped, Py_ssize_t first) noexcept nogil:
         # The node is in frame `depth`. Its parent, which also held series `dropped` (-1 at a
         # root), has its known sets in `relevant` from `first` on.
-        cdef int i, count, words = self.words, fewest = self.n + 1
+        cdef int i, count, words = self.words
         cdef uint64_t* inner = self.frames + 2 * depth * words
         cdef uint64_t* outer = inner + words
-        cdef const uint64_t* bits
         cdef const uint64_t* best = NULL
         cdef int* series = self.lists + <Py_ssize_t>depth * self.n
-        cdef int size = _count(words, inner, NULL), total = _count(words, outer, NULL)
+        cdef int size = count_of(words, inner, NULL), total = count_of(words, outer, NULL)
         cdef Py_ssize_t j, mine = self.relevant.count, seen = self.found.count
         cdef bint tested = total <= self.test.trends
         self.nodes += 1
         if total == 0 or not self._append(&self.relevant, NULL):
             return
-        for j in range(first, mine):
-            bits = self.relevant.bits + j * words
-            if _within(words, bits, outer):
-                count = _count(words, bits, inner)
-                if count == 0:
-                    return
-                if count < fewest:
-                    best, fewest = bits, count
-                self._append(&self.relevant, bits)
+        self.relevant.count += inside(words, self.relevant.bits + first * words, mine - first,
+                                      outer, inner, self.relevant.bits + mine * words, &best)
+        if best != NULL and count_of(words, best, inner) == 0:
+            return
         if size == self.largest:
-            _members(words, inner, NULL, series)
+            members_of(words, inner, NULL, series)
             self.test.tests += size <= self.test.trends
             if size > self.test.trends or (
                     self.test.statistic(series, size, NULL) < self.critical[size]):
                 self._record(series, size)
             return
         if dropped < 0:
-            if not self.test.load(depth, series, _members(words, outer, NULL, series)):
+            if not self.test.load(depth, series, members_of(words, outer, NULL, series)):
                 return
         elif not self.test.drop(depth - 1, dropped):
             return
@@ -229,14 +184,14 @@ cdef class Search:
         if tested and not self.test.below(depth, self.bound[size]):
             return
         if best == NULL:
-            count = _members(words, outer, inner, series)
+            count = members_of(words, outer, inner, series)
         else:
-            count = _members(words, best, inner, series)
+            count = members_of(words, best, inner, series)
         count = self._force(depth, &size, series, count)
         if size > self.largest:
             return
         if best == NULL and self._shrink(depth, series, count):
-            count = _members(words, self.found.bits + seen * words, inner, series)
+            count = members_of(words, self.found.bits + seen * words, inner, series)
         for i in range(count):
             if size > self.largest:
                 return
@@ -248,10 +203,10 @@ cdef class Search:
                 self._append(&self.relevant, self.found.bits + j * words)
             seen, j = self.found.count, self.relevant.count
             memcpy(outer + words, inner, 2 * words * 8)
-            _flip(outer + 2 * words, series[i])
+            flip(outer + 2 * words, series[i])
             self._visit(depth + 1, series[i], mine)
             self.relevant.count = j
-            _flip(inner, series[i])
+            flip(inner, series[i])
             size += 1
 
     cdef int irreducible(self, const uint64_t* bits, Py_ssize_t work) noexcept nogil:
@@ -306,51 +261,3 @@ cdef class Search:
                 out[i] = self.irreducible(&sets[i, 0], work) == 1
         check(self.test.status)
         return self.test.tests
-
-
-def sizes(const uint64_t[:, ::1] sets, Py_ssize_t[::1] out):
-    """The number of series in each set."""
-    cdef Py_ssize_t i
-    for i in range(sets.shape[0]):
-        out[i] = _count(sets.shape[1], &sets[i, 0], NULL)
-
-
-def contains(const uint64_t[:, ::1] sets, const uint64_t[:, ::1] parts, int n,
-             unsigned char[::1] out):
-    """Mark the sets that properly contain one of `parts`, which must be sorted by size.
-
-    One word says which of 64 parts hold a series. A part is inside a set if no series outside the
-    set claims it.
-    """
-    cdef Py_ssize_t i, j, block, smaller, blocks = (parts.shape[0] + 63) // 64
-    cdef int v, count, words = sets.shape[1]
-    cdef uint64_t alive
-    cdef uint64_t* holders = <uint64_t*>calloc((blocks + 2) * n + 2, sizeof(uint64_t))
-    if holders == NULL:
-        raise MemoryError
-    cdef Py_ssize_t* up_to = <Py_ssize_t*>(holders + blocks * n)
-    cdef int* series = <int*>(holders + (blocks + 1) * n + 1)
-    with nogil:
-        for j in range(parts.shape[0]):
-            count = _members(words, &parts[j, 0], NULL, series)
-            up_to[count] += 1
-            for v in range(count):
-                holders[(j >> 6) * n + series[v]] |= ONE << (j & 63)
-        for v in range(n):
-            up_to[v + 1] += up_to[v]
-        for i in range(sets.shape[0]):
-            count = 0
-            for v in range(n):
-                series[count] = v
-                count += not _has(&sets[i, 0], v)
-            smaller, alive = up_to[n - count - 1] if count < n else 0, 0
-            for block in range((smaller + 63) // 64):
-                alive = ~<uint64_t>0 if smaller >= 64 * (block + 1) else (ONE << (smaller & 63)) - 1
-                for v in range(count):
-                    alive &= ~holders[block * n + series[v]]
-                    if v & 7 == 7 and not alive:
-                        break
-                if alive:
-                    break
-            out[i] = alive != 0
-    free(holders)

@@ -1,12 +1,7 @@
 # A set of series is a list of column numbers. The restricted terms belong to every set.
 
-# What is kept of one set along the search, so that dropping a series is one reflection.
-cdef struct Level:
-    int size
-    int ld
-    int* members
-    double* outside     # rank x rank: N
-    double* inside      # (size + terms) x (rank + size): E and the dual vectors, within the span
+from fastcoint._kernels.minimal_levels cimport Level
+
 
 # z (m x m) receives the long-run columns in the basis of the eigenvectors, and ratios (m) their
 # l / (1 - l), from the p x p factor of reduced_rank.pxd. The series come first, net of the
@@ -21,10 +16,11 @@ cdef class Wald:
     cdef double rows, unit
     cdef Level* levels
     cdef int* position
+    cdef void* memory
+    cdef double* work       # m x (m + rank), padded
+    cdef double* row        # scratch for a row and a column of `work`
+    cdef double* values
     cdef double* z
-    cdef double* work
-    cdef double* lanes
-    cdef double* mirror
     cdef double* pulls
     cdef double* square
 
@@ -36,9 +32,8 @@ cdef class Wald:
     cdef bint drop(self, int depth, int series) noexcept nogil
     # Whether the statistic of the set at `depth` is below a value.
     cdef bint below(self, int depth, double value) noexcept nogil
-    # `screen` moves to the front those of `series` whose removal leaves the statistic below a
-    # value, and counts them. `aim` must have been called for them.
-    cdef void aim(self, int depth, const int* series, int count) noexcept nogil
+    # Move to the front those of `series` whose removal leaves the statistic below a value, and
+    # count them.
     cdef int screen(self, int depth, double value, int* series, int count) noexcept nogil
     # The set's series, by their weight in a sparse vector that nearly minimises the statistic.
     cdef void order(self, int depth, int* series) noexcept nogil
@@ -46,5 +41,5 @@ cdef class Wald:
     cdef int scan(self, const int* series, int count, const double* critical) noexcept nogil
 
     cdef int _gather(self, const int* members, int size) noexcept nogil
-    cdef void _eliminate(self, int column, int ld) noexcept nogil
-    cdef Level* _level(self, int depth) noexcept nogil
+    cdef Level* _level(self, int depth, int size) noexcept nogil
+    cdef void _aim(self, int depth) noexcept nogil

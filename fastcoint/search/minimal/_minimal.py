@@ -199,7 +199,7 @@ def minimal(
         tests=answer.tests,
         complete=answer.limit is None,
         critical_values=critical,
-        _membership=unpack(answer.sets[order], n),
+        _membership=unpack(answer.sets.take(order, axis=0), n),
         _statistics=statistics[order],
         _pvalues=pvalues[order],
         _tests=tests,

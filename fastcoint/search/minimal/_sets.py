@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fastcoint._kernels import minimal_search
+from fastcoint._kernels import minimal_sets
 from fastcoint._types import Bools
 
 Sets: TypeAlias = NDArray[np.uint64]
@@ -48,20 +48,23 @@ def less_each(indices: tuple[int, ...], n: int) -> Sets:
 def sizes(sets: Sets) -> NDArray[np.intp]:
     """The number of series in each set."""
     out = np.empty(len(sets), np.intp)
-    minimal_search.sizes(sets, out)
+    minimal_sets.sizes(sets, out)
     return out
 
 
 def in_order(sets: Sets) -> Sets:
     """Each set once, the smallest first."""
-    sets = sets[np.lexsort((*sets.T, sizes(sets)))]
+    order = sets[:, 0].argsort()  # As `lexsort`, but with NumPy's fastest sort for each key.
+    for key in (*sets.T[1:], sizes(sets).astype(np.uint16)):
+        order = order[key[order].argsort(kind="stable")]
+    sets = sets.take(order, axis=0)
     fresh = np.ones(len(sets), np.bool_)
     fresh[1:] = (sets[1:] != sets[:-1]).any(axis=1)
-    return sets[fresh]
+    return sets.compress(fresh, axis=0)
 
 
 def without_supersets(sets: Sets, parts: Sets, n: int) -> Sets:
     """Those of `sets` that do not properly contain one of `parts`, which come smallest first."""
     larger = np.empty(len(sets), np.uint8)
-    minimal_search.contains(sets, parts, n, larger)
-    return sets[larger == 0]
+    minimal_sets.contains(sets, parts, n, larger)
+    return sets.compress(larger == 0, axis=0)

@@ -106,7 +106,9 @@ class SpaceTests:
         return out
 
     def pvalues(self, statistics: Floats, sizes: NDArray[np.intp]) -> Floats:
-        return chdtrc(np.maximum(self.degrees(sizes), 1), statistics)
+        out, tested = np.ones(len(sizes)), np.flatnonzero(statistics)
+        out[tested] = chdtrc(np.maximum(self.degrees(sizes[tested]), 1), statistics[tested])
+        return out
 
     def ranking(self, pvalues: Floats, sizes: NDArray[np.intp]) -> NDArray[np.intp]:
         # The largest sets hold a vector whatever the data, which is no evidence at all.

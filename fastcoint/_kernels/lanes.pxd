@@ -1,0 +1,22 @@
+# LANES numbers side by side. Arithmetic may mix them with doubles, but they cannot be compared, or
+# be given a double without `in_all`. They are fast only inside a `wide_void` function.
+
+cdef extern from "lanes.h" nogil:
+    enum:
+        LANES "FASTCOINT_LANES"
+    ctypedef double Lanes "fastcoint_lanes"
+    # The return type of an inline function that must become part of its `wide_void` caller.
+    ctypedef void inner_void "FASTCOINT_INLINE void"
+
+    Lanes in_all "fastcoint_all"(double x)
+    # `yes` where a > b, and `no` elsewhere.
+    Lanes if_above "fastcoint_if_above"(Lanes a, Lanes b, Lanes yes, Lanes no)
+    Lanes size_of "fastcoint_size"(Lanes x)
+    Lanes root_of "fastcoint_root"(Lanes x)
+
+# Spare numbers for an allocation whose start is moved by `aligned`.
+cdef enum:
+    SLACK = 8
+
+cdef inline double* aligned(void* memory) noexcept nogil:
+    return <double*>((<size_t>memory + 63) & ~<size_t>63)

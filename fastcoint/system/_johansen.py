@@ -140,15 +140,16 @@ class JohansenResult(SystemResult):
         """Critical values of the maximum-eigenvalue statistics at `level`."""
         return self._critical_values("max_eig")
 
-    def vecm(self, rank: int | None = None, **fit_options: Any) -> "VECMResult":
+    def vecm(
+        self, rank: int | None = None, *, normalize: Any = None, dof: str = "equation"
+    ) -> "VECMResult":
         """The error-correction model at the chosen rank, or at `rank`, without a new pass over
-        the data. It takes the `normalize` and `dof` options of `fastcoint.vecm`.
+        the data. `normalize` and `dof` are those of `fastcoint.vecm`.
         """
         from fastcoint.system._vecm import fit_rank
 
-        return fit_rank(
-            self._design, self._vectors, self.rank if rank is None else rank, **fit_options
-        )
+        rank = self.rank if rank is None else rank
+        return fit_rank(self._design, self._vectors, rank, normalize=normalize, dof=dof)
 
     def to_frame(self) -> Any:
         """One row for each null hypothesis."""
@@ -245,12 +246,12 @@ def rank_tests(
     progress: bool | None = None,
 ) -> JohansenResult:
     """The tests of `johansen` on a regression that is already factored."""
-    n, weight = design.n, design.nobs
+    weight = design.nobs
     if correction is not None:
         options.choice("correction", correction, ("reinsel_ahn",))
         if bootstrap is not None:
             raise ValueError("a correction has no effect on a bootstrap test; drop one of the two")
-        weight -= n * (design.lags + 1)
+        weight -= design.n * (design.lags + 1)
     level, test = options.probability("level", level), options.choice("test", test, TESTS)
     tests, vectors = solve_eigenproblem(design, weight)
     null = None

@@ -137,7 +137,8 @@ def read_model(test: str, size: Any, trend: str, lags: Any, max_lags: Any, bandw
         usable = number and not isinstance(bandwidth, bool) and 0 <= bandwidth <= MAX_COLUMNS
         if bandwidth is not None and not usable:
             raise ValueError(
-                f"bandwidth must be a number from 0 to {MAX_COLUMNS}; got {bandwidth!r}"
+                f"bandwidth must be a number from 0 to {MAX_COLUMNS}, since only the single tests "
+                f"have rules for it; got {bandwidth!r}"
             )
         return Model(test, size, trend, None, None, None if bandwidth is None else float(bandwidth))
     if bandwidth is not None:

@@ -56,6 +56,11 @@ class Skipped(Result):
     reasons: tuple[str, ...]
     _names: tuple[str, ...]
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The series that the column numbers stand for."""
+        return self._names
+
     def __len__(self) -> int:
         return sum(self.counts.values())
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import tsecon
 from scipy.linalg.blas import dsyrk
@@ -43,10 +44,34 @@ def test_bootstrap(race):
     race("Bootstrap rank test, 200 x 5, 999 draws", test, {"tsecon": rival}, must=2, aim=8)
 
 
-def test_bootstrap_threads(race):
+def test_bootstrap_threads(scaling):
     y = cointegrated(200, 5, rank=0, seed=1)
+    scaling(
+        "Bootstrap rank test, 200 x 5, 9,999 draws",
+        lambda threads: fc.johansen(y, lags=1, bootstrap="iid", draws=9999, rng=0, threads=threads),
+    )
 
-    def test(threads):
-        return lambda: fc.johansen(y, lags=1, bootstrap="iid", draws=9999, rng=0, threads=threads)
 
-    race("Bootstrap on two threads", test(2), {"one thread": test(1)}, must=1.7, aim=1.95)
+def test_johansen_on_a_frame(race):
+    dates = pd.period_range("1970Q1", periods=200, freq="Q")
+    frame = pd.DataFrame(cointegrated(200, 4), dates, list("abcd"))
+    rivals = {
+        "tsecon": lambda: tsecon.johansen(np.ascontiguousarray(frame), 1),
+        "statsmodels": lambda: coint_johansen(frame, 0, 1),
+    }
+    title = "Johansen with its p-values, a dated frame of 200 x 4"
+    race(title, lambda: fc.johansen(frame, lags=1).trace_pvalues, rivals)
+
+
+def test_vecm_with_errors(race):
+    y = cointegrated(200, 4)
+
+    def ours():
+        fit = fc.vecm(y, rank=1, lags=1)
+        return fit.alpha_se, fit.beta_se
+
+    def theirs():
+        fit = VECM(y, k_ar_diff=1, coint_rank=1, deterministic="co").fit()
+        return fit.stderr_alpha, fit.stderr_beta
+
+    race("VECM with its standard errors, 200 x 4", ours, {"statsmodels": theirs})

@@ -80,10 +80,9 @@ def test_triples(race):
 
 
 @pytest.mark.parametrize(("job", "n"), [("pairs", 1600), ("pairs by AIC", 800), ("triples", 400)])
-def test_two_threads(race, job, n):
+def test_two_threads(scaling, job, n):
     y, options = PANEL[:, :n].copy(), JOBS[job][1]
-    one = {"one thread": screen(y, **options)}
-    race(f"Screen on two threads, {job} of {n:,}", screen(y, 2, **options), one, must=1.7, aim=1.95)
+    scaling(f"Screen, {job} of {n:,}", lambda threads: screen(y, threads, **options)())
 
 
 @pytest.mark.parametrize(("job", "large"), [("pairs", 1582), ("triples", 430)])

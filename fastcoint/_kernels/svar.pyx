@@ -7,7 +7,7 @@ the earlier shocks as instruments.
 """
 
 from libc.math cimport NAN, sqrt
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
@@ -107,3 +107,43 @@ def identify(const double[:, :, ::1] sigma, const double[:, :, ::1] lasting,
                 for i in range(n * n):
                     impact[draw, i // n, i % n] = NAN
     free(scratch)
+
+
+def rotations(uint64_t seed, double[:, :, ::1] out):
+    """Fill `out` with orthogonal matrices in general position, from Knuth's 64-bit generator."""
+    cdef Py_ssize_t draw
+    cdef int _, i, j, n = out.shape[1]
+    if out.shape[2] != n:
+        raise ValueError("rotations are square")
+    for draw in range(out.shape[0]):
+        for i in range(n):
+            for j in range(n):
+                out[draw, i, j] = -2
+                for _ in range(4):  # Near enough to normal.
+                    seed = seed * 6364136223846793005ULL + 1442695040888963407ULL
+                    out[draw, i, j] += (seed >> 11) / 9007199254740992.0
+            _append(n, i, &out[draw, 0, 0])
+
+
+def independent(double[:, ::1] rows, const int64_t[::1] group, double least):
+    """Those of the `group` of rows that span it, the clearest first, while they are longer than
+    `least`. Their directions are taken out of all the rows.
+    """
+    cdef Py_ssize_t i, best, p = rows.shape[1]
+    cdef double squares, longest
+    kept = []
+    if any([not 0 <= i < rows.shape[0] for i in group]):
+        raise IndexError("the group reaches outside the rows")
+    while True:
+        best, longest = -1, least * least
+        for i in range(group.shape[0]):
+            squares = dot(p, &rows[group[i], 0], &rows[group[i], 0])
+            if squares > longest:
+                best, longest = group[i], squares
+        if best < 0:
+            return kept
+        kept.append(best)
+        for i in range(rows.shape[0]):
+            if i != best:
+                axpy(p, -dot(p, &rows[i, 0], &rows[best, 0]) / longest, &rows[best, 0], &rows[i, 0])
+        scale(p, 0, &rows[best, 0])

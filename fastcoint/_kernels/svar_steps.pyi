@@ -21,6 +21,7 @@ class Stepper:
         tolerance: float,
         criterion: Floats,
     ) -> None: ...
+    def approach(self, sigma: Floats, bordered: Floats, shift: Floats, impact: Floats) -> bool: ...
     def linearise(
         self,
         sigma: Floats,

@@ -14,16 +14,21 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.blas cimport dgesv
-from fastcoint._kernels.linalg cimport add_gram, axpy, dot, multiply, scale
+from fastcoint._kernels.linalg cimport (
+    add_gram,
+    axpy,
+    cholesky,
+    dot,
+    multiply,
+    scale,
+    solve,
+    solve_transposed,
+)
 
 cdef double LONGEST_STEP = 0.5
-
-# The matrices that restrictions weigh.
-cdef enum:
-    INVERSE = 0
-    IMPACT = 1
-    LONG_RUN = 2
-    UNIT_DIAGONAL = 3
+# Added to the restrictions' products, some of which may follow from the others.
+cdef double RIDGE = 1e-12
+cdef double WORST_CONDITION = 1e6
 
 
 cdef double _eliminate(int n, double* a, int k, double* b) noexcept nogil:
@@ -54,18 +59,6 @@ cdef double _eliminate(int n, double* a, int k, double* b) noexcept nogil:
     return fabs(determinant)
 
 
-cdef inline void _product(bint ta, bint tb, int p, int q, int inner, double weight,
-                          const double* a, const double* b, double keep,
-                          double* out) noexcept nogil:
-    multiply(ta, tb, p, q, inner, weight, a, p if ta else inner, b, inner if tb else q, keep,
-             out, q)
-
-
-cdef inline double* _take(double** room, Py_ssize_t count) noexcept nogil:
-    room[0] += count
-    return room[0] - count
-
-
 cdef class Stepper:
     """One problem with its scratch space, so each thread makes its own.
 
@@ -75,25 +68,6 @@ cdef class Stepper:
     errors are the top left n x n block of a bordered matrix's inverse, and (`lift` shift)' is
     added to that matrix's first n rows. `weight` multiplies the moments; None is the likelihood.
     """
-
-    cdef const double[:, :, :, ::1] weights
-    cdef const double[:, ::1] normals, cross, offset, lift, weight
-    cdef const double[::1] values
-    cdef int n, k, size, count, moments, unknowns, weighted
-    cdef bint tied, ratios
-    cdef double* memory
-    cdef double* matrices
-    cdef double* zu
-    cdef double* uu
-    cdef double* pull
-    cdef double* work
-    cdef double* slope
-    cdef double* jacobian
-    cdef double* scaled
-    cdef double* system
-    cdef double* step
-    cdef double* last
-    cdef int* pivots
 
     def __cinit__(self, weights, values, normals, cross, offset, lift, weight):
         self.weights, self.values, self.normals = weights, values, normals
@@ -117,12 +91,12 @@ cdef class Stepper:
         if self.memory == NULL:
             raise MemoryError
         cdef double* room = self.memory
-        self.matrices, self.uu = _take(&room, 4 * n * n), _take(&room, n * n)
-        self.zu, self.pull = _take(&room, k * n), _take(&room, k * n)
-        self.work, self.slope = _take(&room, spare), _take(&room, count * wide)
-        self.jacobian, self.scaled = _take(&room, moments * wide), _take(&room, moments * wide)
-        self.system, self.step = _take(&room, (both + 1) ** 2), _take(&room, both)
-        self.last, self.pivots = _take(&room, both), <int*>_take(&room, both)
+        self.matrices, self.uu = take(&room, 4 * n * n), take(&room, n * n)
+        self.zu, self.pull = take(&room, k * n), take(&room, k * n)
+        self.work, self.slope = take(&room, spare), take(&room, count * wide)
+        self.jacobian, self.scaled = take(&room, moments * wide), take(&room, moments * wide)
+        self.system, self.step = take(&room, (both + 1) ** 2), take(&room, both)
+        self.last, self.pivots = take(&room, both), <int*>take(&room, both)
 
     def __dealloc__(self):
         free(self.memory)
@@ -149,20 +123,20 @@ cdef class Stepper:
         if k:
             for i in range(k * n):
                 third[i] = self.cross[i // n, i % n] - shift[i]
-            _product(True, False, n, n, k, 1, third, third, 1, work)
-            _product(False, True, k, n, n, 1, third, inverse, 0, self.zu)
-        _product(False, True, n, n, n, 1, work, inverse, 0, other)
-        _product(False, False, n, n, n, 1, inverse, other, 0, self.uu)
+            product(True, False, n, n, k, 1, third, third, 1, work)
+            product(False, True, k, n, n, 1, third, inverse, 0, self.zu)
+        product(False, True, n, n, n, 1, work, inverse, 0, other)
+        product(False, False, n, n, n, 1, inverse, other, 0, self.uu)
         if self.tied:
             memcpy(work, bordered, size * size * sizeof(double))
             if k:
-                _product(True, True, n, size, k, 1, shift, &self.lift[0, 0], 1, work)
+                product(True, True, n, size, k, 1, shift, &self.lift[0, 0], 1, work)
             memset(other, 0, size * n * sizeof(double))
             memcpy(other, impact, square * sizeof(double))
             _eliminate(size, work, n, other)
             memcpy(self.matrices + LONG_RUN * square, other, square * sizeof(double))
             if k:
-                _product(True, False, k, n, size, 1, &self.lift[0, 0], other, 0, self.pull)
+                product(True, False, k, n, size, 1, &self.lift[0, 0], other, 0, self.pull)
         for j in range(n):
             value += self.uu[j * n + j]
         return value
@@ -180,26 +154,26 @@ cdef class Stepper:
         for c in range(own):
             row, w = self.slope + <size_t>c * wide, &self.normals[c, 0]
             if k:
-                _product(False, False, k, n, n, 1, w, impact, 0, row)
-            _product(False, False, n, n, n, 1, w + at, impact, 0, self.work)
-            _product(True, False, n, n, n, 2, impact, self.work, 0, row + at)
+                product(False, False, k, n, n, 1, w, impact, 0, row)
+            product(False, False, n, n, n, 1, w + at, impact, 0, self.work)
+            product(True, False, n, n, n, 2, impact, self.work, 0, row + at)
             row[wide - 1] = (dot(at, w, shift) + dot(square, impact, self.work)
                              - dot(square, w + at, sigma))
         for c in range(self.count - own):
             row, w = self.slope + <size_t>(own + c) * wide, &self.weights[c, 0, 0, 0]
             row[wide - 1] = dot(4 * square, w, self.matrices) - self.values[c]
             if self.tied:
-                _product(True, False, n, n, n, 1, self.matrices + LONG_RUN * square,
-                         w + LONG_RUN * square, 0, row + at)
+                product(True, False, n, n, n, 1, self.matrices + LONG_RUN * square,
+                        w + LONG_RUN * square, 0, row + at)
                 if k:
-                    _product(False, True, k, n, n, -1, self.pull, row + at, 0, row)
-            _product(True, False, n, n, n, 1, impact, w + IMPACT * square, 1, row + at)
+                    product(False, True, k, n, n, -1, self.pull, row + at, 0, row)
+            product(True, False, n, n, n, 1, impact, w + IMPACT * square, 1, row + at)
             memcpy(self.work, w + INVERSE * square, square * sizeof(double))
             for i in range(n * self.ratios):
                 j = UNIT_DIAGONAL * square + i * n
                 axpy(n, 1 / inverse[i * n + i], w + j, self.work + i * n)
                 self.work[i * n + i] -= dot(n, w + j, ratio + i * n) / inverse[i * n + i]
-            _product(False, True, n, n, n, -1, self.work, inverse, 1, row + at)
+            product(False, True, n, n, n, -1, self.work, inverse, 1, row + at)
 
     cdef void differentiate(self) noexcept nogil:
         # Each row of `jacobian`: minus the derivatives of a moment, then the moment.
@@ -228,7 +202,7 @@ cdef class Stepper:
         if exact:
             self.standardise()
 
-    cdef inline double* product_row(self, int i, int j) noexcept nogil:
+    cdef double* product_row(self, int i, int j) noexcept nogil:
         cdef size_t row = self.k * self.n + i * (i + 1) // 2 + j
         return self.jacobian + row * (self.unknowns + 1)
 
@@ -259,8 +233,8 @@ cdef class Stepper:
             for i in range(n):
                 scale(wide, sqrt(0.5), rows + <size_t>(at + i * (i + 3) // 2) * wide)
         else:
-            _product(False, False, self.weighted, wide, self.moments, 1, &self.weight[0, 0], rows,
-                     0, self.scaled)
+            product(False, False, self.weighted, wide, self.moments, 1, &self.weight[0, 0], rows,
+                    0, self.scaled)
             rows = self.scaled
         memset(system, 0, <size_t>both * both * sizeof(double))
         memset(self.step, 0, p * sizeof(double))
@@ -281,9 +255,16 @@ cdef class Stepper:
         dgesv(&both, &one, system, &both, self.pivots, self.step, &both, &info)
         return NAN if info else squares
 
+    cdef void move(self, double length, double* shift, double* impact) noexcept nogil:
+        cdef int n = self.n
+        if self.k:
+            product(False, True, self.k, n, n, length, self.step, impact, 1, shift)
+        product(False, False, n, n, n, length, impact, self.step + self.k * n, 0, self.work)
+        axpy(n * n, 1, self.work, impact)
+
     cdef double descend(self, const double* sigma, const double* bordered, double* shift,
                         double* impact, int limit, double tolerance) noexcept nogil:
-        cdef int i, taken, n = self.n, p = self.unknowns, at = self.k * n
+        cdef int i, taken, p = self.unknowns
         cdef double value, squares, longest, before, fall, length = 1, least = INFINITY
         for taken in range(limit):
             value = self.evaluate(sigma, bordered, shift, impact)
@@ -304,11 +285,54 @@ cdef class Stepper:
                 length = min(max(length * before / fall, 0.02), 4) if fall > 0 else 1
             length = min(length, LONGEST_STEP / longest)
             memcpy(self.last, self.step, p * sizeof(double))
-            if at:
-                _product(False, True, self.k, n, n, length, self.step, impact, 1, shift)
-            _product(False, False, n, n, n, length, impact, self.step + at, 0, self.work)
-            axpy(n * n, 1, self.work, impact)
+            self.move(length, shift, impact)
         return NAN
+
+    cdef bint invertible(self, const double* sigma) noexcept nogil:
+        # Whether the evaluated impact matrix is well conditioned, measured against sigma's factor.
+        cdef int n = self.n, square = n * n
+        cdef double* root = self.work
+        cdef double* ratio = root + square
+        memcpy(root, sigma, square * sizeof(double))
+        cholesky(n, root, n)
+        product(False, True, n, n, n, 1, root, self.matrices + INVERSE * square, 0, ratio)
+        cdef double size = dot(square, ratio, ratio)
+        memcpy(ratio, self.matrices + IMPACT * square, square * sizeof(double))
+        solve_transposed(n, root, n, n, ratio, n)
+        return sqrt(size * dot(square, ratio, ratio)) < n * WORST_CONDITION
+
+    cdef bint meet(self, const double* sigma, const double* bordered, double* shift,
+                   double* impact) noexcept nogil:
+        # Shortest Newton steps to the restrictions: -S' (S S')^-1 gap, for their slope S.
+        cdef int _, i, count = self.count, p = self.unknowns, wide = p + 1
+        cdef double longest, gap
+        cdef double* pulls = self.last
+        for _ in range(80):
+            self.evaluate(sigma, bordered, shift, impact)
+            self.restrict(sigma, shift)
+            gap = longest = 0
+            for i in range(count):
+                pulls[i] = -self.slope[<size_t>i * wide + p]
+                gap += fabs(pulls[i])
+            if not (self.invertible(sigma) and gap < INFINITY):
+                return False
+            if gap < 1e-14:
+                return True
+            multiply(False, True, count, count, p, 1, self.slope, wide, self.slope, wide, 0,
+                     self.system, count)
+            for i in range(count):
+                self.system[i * (count + 1)] += RIDGE * max(self.system[i * (count + 1)], 1)
+            if cholesky(count, self.system, count):
+                return False
+            solve_transposed(count, self.system, count, 1, pulls, 1)
+            solve(count, self.system, count, 1, pulls, 1)
+            multiply(False, False, 1, p, count, 1, pulls, count, self.slope, wide, 0, self.step, p)
+            for i in range(p):
+                longest = max(longest, fabs(self.step[i]))
+            if longest < 1e-10:
+                return gap < 1e-9
+            self.move(min(1, LONGEST_STEP / longest), shift, impact)
+        return False
 
     cdef _require(self, Py_ssize_t draws, sigma, bordered, shift, impact):
         square, wide = (draws, self.n, self.n), (draws, self.size, self.size)
@@ -331,6 +355,13 @@ cdef class Stepper:
                     &sigma[draw, 0, 0], &bordered[draw, 0, 0],
                     &shift[draw, 0, 0] if self.k else self.work, &impact[draw, 0, 0], limit,
                     tolerance)
+
+    def approach(self, const double[:, :, ::1] sigma, const double[:, :, ::1] bordered,
+                 double[:, :, ::1] shift, double[:, :, ::1] impact):
+        """Move one draw to the restrictions; False unless an invertible `impact` meets them."""
+        self._require(1, sigma.base, bordered.base, shift.base, impact.base)
+        return self.meet(&sigma[0, 0, 0], &bordered[0, 0, 0],
+                         &shift[0, 0, 0] if self.k else self.work, &impact[0, 0, 0])
 
     def linearise(self, const double[:, :, ::1] sigma, const double[:, :, ::1] bordered,
                   const double[:, :, ::1] shift, const double[:, :, ::1] impact,

@@ -176,3 +176,11 @@ def test_the_transitory_triangle_avoids_a_series_that_does_not_adjust():
     assert_allclose(
         [*fit.long_run[:, 2:].flat, *fit.impact[2, 2:], fit.impact[0, 3]], 0, atol=1e-12
     )
+
+
+def test_restrictions_that_hold_on_two_branches():
+    """These need A0[3, 1] impact[1, 2] = 0, and only the second factor identifies the shocks."""
+    model = fc.var(np.random.default_rng(0).standard_normal((200, 3)) @ np.triu(np.ones((3, 3))), 1)
+    zeros = {"impact": "y3:y2 = 0", "contemporaneous": "y1:y3 = 0, y2:y3 = 0, y3:y2 = 0"}
+    fit = fc.svar(model, **zeros, method="fiml")
+    assert fit.impact[0, 1] == 0 and fit.test.df == 1

@@ -5,7 +5,9 @@ are identified if no small rotation keeps the restrictions true. Only at such a 
 which restrictions follow from the others.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -20,7 +22,6 @@ from fastcoint.system.svar._restrictions import LONG_RUN, UNIT_DIAGONAL, Restric
 
 ZERO = 1e-7
 """The length below which a standardised derivative is rounding error."""
-LONGEST_STEP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +39,9 @@ class Identification:
 
 def rotations(count: int, n: int, seed: int) -> Floats:
     """Orthogonal matrices in general position, the same in every run."""
-    basis, rest = np.linalg.qr(np.random.default_rng(seed).standard_normal((count, n, n)))
-    return np.asarray(basis * np.sign(np.einsum("dii->di", rest))[:, None])
+    turns = np.empty((count, n, n))
+    svar.rotations(seed, turns)
+    return turns
 
 
 def require_room(scheme: Scheme, rank: int) -> None:
@@ -58,27 +60,22 @@ def require_room(scheme: Scheme, rank: int) -> None:
         raise ValueError(f"impact leaves shock {shocks[j]!r} no effect on any series")
 
 
-def _feasible(problem: Problem, centre: Systems, shocks: tuple[str, ...]) -> Point:
-    """Shortest Newton steps from an arbitrary impact matrix to the restrictions."""
+def _feasible(problem: Problem, centre: Systems, shocks: tuple[str, ...]) -> Iterator[Point]:
+    """Points that meet the restrictions, from arbitrary impact matrices; at least one."""
     n, restrictions = len(shocks), problem.restrictions
-    root, nearest = problem.start(centre.root).impact, np.full(len(restrictions), 1e300)
+    nearest, met = np.full(len(restrictions), 1e300), False
     for attempt in range(12 if n <= 12 else 3):
         turn = rotations(2, n, attempt)
         start = np.eye(n) + 0.3 * turn[0] if attempt % 2 == 0 else turn[0] + 0.3 * turn[1]
         point = problem.start(centre.root @ start)
-        for _ in range(80):
-            gap, slope = problem.linearise(centre, point)[:2]
-            sizes = np.linalg.svd(np.linalg.solve(root, point.impact)[0], compute_uv=False)
-            if not (np.isfinite(slope).all() and sizes[-1] > 1e-6 * sizes[0]):
-                break
-            step = np.linalg.lstsq(slope, -gap, rcond=1e-10)[0]
-            if (longest := np.abs(step).max()) < 1e-10:
-                if np.abs(gap).max(initial=0) < 1e-9:
-                    return point
-                break
-            point = problem.moved(point, step[None] * min(1, LONGEST_STEP / longest))
-        left = np.abs(gap[len(problem.normals) :])
+        if problem.approach(centre, point):
+            met = True
+            yield point
+            continue
+        left = np.abs(problem.linearise(centre, point).gap[len(problem.normals) :])
         nearest = left if left.sum() < nearest.sum() else nearest
+    if met:
+        return
     involved = restrictions.involved()[nearest >= 0.01 * nearest.max()].any(axis=0)
     hint = "; long-run effects must also keep beta' long_run = 0"
     raise ValueError(
@@ -92,18 +89,15 @@ def _feasible(problem: Problem, centre: Systems, shocks: tuple[str, ...]) -> Poi
 
 def _independent(slope: Floats, groups: list[Ints]) -> Ints:
     """Rows that span all the rows. Earlier groups go first, and in a group the clearest rows."""
-    left, kept = slope.copy(), []
+    left, kept = slope.copy(), list[int]()
     for group in groups:
-        while (lengths := np.linalg.norm(left[group], axis=1)).max(initial=0) > ZERO:
-            kept.append(best := group[lengths.argmax()])
-            direction = left[best] / lengths.max()
-            left -= np.outer(left @ direction, direction)
+        kept += svar.independent(left, group, ZERO)
     return np.sort(np.array(kept, dtype=np.int64))
 
 
 def loose_shocks(slope: Floats, n: int) -> list[int]:
     """The shocks that some rotation mixes while the restrictions, with this slope, stay true."""
-    i, j = np.triu_indices(n, 1)
+    i, j = np.nonzero(np.arange(n)[:, None] < np.arange(n))
     in_impact = slope[:, -n * n :].reshape(len(slope), n, n)
     turning = np.vstack([in_impact[:, i, j] - in_impact[:, j, i], np.zeros((1, len(i)))])
     if not len(i) or (np.linalg.svd(turning, compute_uv=False) > ZERO).sum() == len(i):
@@ -147,14 +141,28 @@ def check(problem: Problem, centre: Systems, scheme: Scheme) -> Identification:
         slope = problem.linearise(centre, point).slope
         if np.isfinite(slope).all() and not loose_shocks(slope, n):
             return Identification(np.arange(len(given)), 0, point, chain)
-    point = _feasible(problem, centre, shocks)
+    # Restrictions on several matrices can hold on separate branches, not all of them identified.
+    failures = []
+    for point in islice(_feasible(problem, centre, shocks), 6):
+        try:
+            return _identified_at(point, problem, centre, scheme)
+        except ValueError as failure:
+            failures.append(failure)
+    raise failures[0]
+
+
+def _identified_at(
+    point: Point, problem: Problem, centre: Systems, scheme: Scheme
+) -> Identification:
+    """Raise unless the restrictions identify every shock near a point that meets them."""
+    shocks, given, n = scheme.shock_names, scheme.restrictions, len(scheme.shock_names)
     own, slope = np.split(problem.linearise(centre, point).slope, [len(problem.normals)])
     if len(own):  # What the reduced form's own restrictions imply does not count.
         basis = np.linalg.qr(own.T)[0]
         slope = slope - slope @ basis @ basis.T
     # The most restricted shocks keep theirs, so that a chain is found where there is one.
     involved = given.involved()
-    ranks = [len(_independent(slope, [np.flatnonzero(rows)])) for rows in involved.T]
+    ranks = [len(svar.independent(slope[rows], np.arange(rows.sum()), ZERO)) for rows in involved.T]
     groups = [np.flatnonzero(involved[:, j]) for j in np.argsort(ranks, kind="stable")[::-1]]
     kept = _independent(slope, groups)
     restrictions, needed = given.pick(kept), n * (n - 1) // 2

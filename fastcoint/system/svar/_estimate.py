@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fastcoint._errors import ConvergenceWarning, DataError, warn
+from fastcoint._errors import DataError, warn
 from fastcoint._input.options import listing
 from fastcoint._types import Bools, Floats, Ints
 from fastcoint.system.dynamics._systems import Systems
 from fastcoint.system.svar._conditions import Identification, by_chain, loose_shocks, rotations
-from fastcoint.system.svar._moments import efficient_weight, error_steps
+from fastcoint.system.svar._moments import efficient_weight, error_steps, iterate_gmm
 from fastcoint.system.svar._problem import Point, Problem
 from fastcoint.system.svar._reduced_form import lasting_effects, regressor_root
 from fastcoint.system.svar._restrictions import INVERSE, LONG_RUN, UNIT_DIAGONAL, Scheme
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 FIT = 500, 1e-11
 """The most steps, and the step that counts as none."""
 DRAW = 200, 1e-8
-MAX_REWEIGHTINGS = 500
 TIE = 1e-10
 """In twice the mean log-likelihood, the difference that counts as none."""
 NEGLIGIBLE = 1e-8
@@ -109,11 +108,9 @@ def pinned(values: Floats, scheme: Scheme, what: str) -> Floats:
 
 def _distinct(impacts: Floats) -> int:
     """How many of the matrices differ by more than the signs of their columns."""
-    found: list[Floats] = []
-    for impact in impacts:
-        if not any(np.abs(np.abs(old @ impact) - np.eye(len(old))).max() < 1e-5 for old in found):
-            found.append(np.linalg.inv(impact))
-    return len(found)
+    ratios = np.abs(np.linalg.inv(impacts)[:, None] @ impacts)
+    same = np.abs(ratios - np.eye(impacts.shape[1])).max(axis=(2, 3)) < 1e-5
+    return int((same.argmax(axis=0) == np.arange(len(same))).sum())
 
 
 def _search(problem: Problem, centre: Systems, found: Identification) -> tuple[Point, float]:
@@ -146,30 +143,6 @@ def _search(problem: Problem, centre: Systems, found: Identification) -> tuple[P
     return points.pick(chosen), max(float(misfit[chosen]), 0.0)
 
 
-def _iterate_gmm(
-    model: "DynamicModel", problem: Problem, point: Point, cov: str
-) -> tuple[Problem, Point, float]:
-    """Weigh the moments at the last estimates and estimate again, until nothing changes."""
-    centre = Systems.of(model)
-    for _ in range(MAX_REWEIGHTINGS):
-        problem = replace(problem, weight=efficient_weight(model, problem, point, cov))
-        before, (point, criterion) = point, problem.solve(centre, point, *FIT)
-        if np.isnan(criterion[0]):
-            raise DataError(
-                "GMM found no minimum: the data barely identify the shocks, or contradict the "
-                "restrictions; try method='fiml'"
-            )
-        if max(np.abs(a - b).max(initial=0) for a, b in zip(before, point, strict=True)) < 1e-9:
-            break
-    else:
-        warn(
-            f"the GMM weights did not settle in {MAX_REWEIGHTINGS} rounds, which suggests false "
-            "restrictions or too few rows; the last round is reported",
-            ConvergenceWarning,
-        )
-    return problem, point, float(criterion[0])
-
-
 def _negative(impact: Floats, systems: Systems, scheme: Scheme) -> Bools:
     """The shocks to reverse: the first of a list of their elements that is not zero decides."""
     unit = np.sqrt(np.diag(systems.sigma[0]))[:, None]
@@ -200,7 +173,7 @@ def estimate(
         problem = problem if found.spare else problem.around_estimates()
         point, misfit = _search(problem, centre, found)
     if found.spare and method == "gmm":
-        problem, point, misfit = _iterate_gmm(model, problem, point, cov)
+        problem, point, misfit = iterate_gmm(model, problem, point, cov, *FIT)
     gap, slope = whole.linearise(centre, point)[:2]
     loose = loose_shocks(slope, n) if np.abs(gap).max(initial=0) < 1e-6 else list(range(n))
     if loose:

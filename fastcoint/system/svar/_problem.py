@@ -37,6 +37,10 @@ class Point(NamedTuple):
         """Copies of one draw."""
         return Point(self.shift[[draw] * count], self.impact[[draw] * count])
 
+    def only(self) -> tuple[Floats, Floats]:
+        """Copies of the first draw's two matrices."""
+        return self.shift[0].copy(), self.impact[0].copy()
+
 
 class Linear(NamedTuple):
     """The restrictions and the moments at a point. A step adds slope step to `gap`, and takes
@@ -154,17 +158,18 @@ class Problem:
         """What is added to the coefficients, and the impact matrices."""
         return self.loading @ point.shift * self.unit, point.impact * self.unit[:, None]
 
-    def _inputs(self, systems: Systems, draws: int) -> tuple[Stepper, Floats, Floats]:
+    def inputs(self, systems: Systems, draws: int) -> tuple[Stepper, Floats, Floats]:
         """The kernel, the covariances, and the matrices whose inverses hold `lasting_effects`."""
         n, unit, size = len(self.unit), self.unit[:, None], len(self.lift)
         sigma, bordered = np.empty((draws, n, n)), np.zeros((draws, size, size))
         sigma[:] = systems.sigma / (unit * unit.T)
-        bordered[:, :n, n:] = systems.alpha / unit * self.length
-        bordered[:, n:, :n] = (systems.beta[:, :n] * unit / self.length).swapaxes(1, 2)
-        if systems.rank < n:
-            bordered[:, :n, :n] = np.eye(n) - systems.gamma.sum(axis=1) * unit.T / unit
-        else:
-            bordered[:, n:, n:] = np.eye(n)
+        if self.restrictions.uses(LONG_RUN):
+            bordered[:, :n, n:] = systems.alpha / unit * self.length
+            bordered[:, n:, :n] = (systems.beta[:, :n] * unit / self.length).swapaxes(1, 2)
+            if systems.rank < n:
+                bordered[:, :n, :n] = np.eye(n) - systems.gamma.sum(axis=1) * unit.T / unit
+            else:
+                bordered[:, n:, n:] = np.eye(n)
         parts = self.restrictions.weights, self.restrictions.values, self.normals, self.cross
         packed = [np.ascontiguousarray(part) for part in (*parts, self.offset, self.lift)]
         weight = None if self.weight is None else np.ascontiguousarray(self.weight)
@@ -176,15 +181,20 @@ class Problem:
         """The solutions for a stack, or for one system from many starts, and their criteria."""
         point = Point(start.shift.copy(), start.impact.copy())
         criterion = np.empty(len(point.impact))
-        kernel, sigma, bordered = self._inputs(systems, len(criterion))
+        kernel, sigma, bordered = self.inputs(systems, len(criterion))
         kernel.solve(sigma, bordered, *point, limit, tolerance, criterion)
         return point, criterion
+
+    def approach(self, systems: Systems, point: Point) -> bool:
+        """Move the point, in place, to the restrictions of one system; whether it got there."""
+        kernel, sigma, bordered = self.inputs(systems, 1)
+        return kernel.approach(sigma, bordered, *point)
 
     def linearise(self, systems: Systems, point: Point) -> Linear:
         """For one system. The likelihood has the expected derivatives of the moments."""
         n, wide = len(self.unit), self.normals.shape[1] + 1
         slope = np.empty((len(self.normals) + len(self.restrictions), wide))
         jacobian = np.empty((self.cross.size + n * (n + 1) // 2, wide))
-        kernel, sigma, bordered = self._inputs(systems, 1)
+        kernel, sigma, bordered = self.inputs(systems, 1)
         kernel.linearise(sigma, bordered, *point, slope, jacobian)
         return Linear(slope[:, -1], slope[:, :-1], jacobian[:, -1], jacobian[:, :-1])

@@ -7,6 +7,7 @@ import numpy as np
 from fastcoint._input.terms import term_matrix
 from fastcoint._types import Floats
 from fastcoint.system._covariance import KroneckerCovariance
+from fastcoint.system._vecm_estimates import VECMEstimates
 from fastcoint.system.dynamics._systems import Systems, check_room, solve_each
 from fastcoint.system.dynamics._wald import covariance_root
 
@@ -63,6 +64,8 @@ def tangents(model: "DynamicModel") -> tuple[Floats, Floats] | None:
     """Changes of `_coef` and the covariance that span all which the model's own restrictions
     allow, given beta. None if it has no restrictions.
     """
+    if type(model)._coef_covariance is VECMEstimates._coef_covariance:
+        return None
     (rows, n), (i, j) = model._coef.shape, np.tril_indices(len(model.names))
     if hasattr(model, "_structure"):
         if model._structure.included.sum() + n >= rows * n + len(i):

@@ -3,30 +3,34 @@
 With X = [X1, X2] and R'R = X'X, the lower right block of R is the factor of X2 with X1
 partialled out. Columns are centred before they are multiplied, and the means return as one extra
 row, so a large offset costs no accuracy. Scratch space does not grow with the number of rows.
+
+Moving two columns back one period changes their sum of products by the end points alone. So of
+each series only the newest column is multiplied out, and the cost is linear in the leads and lags.
 """
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, sqrt
-from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memset
-from scipy.linalg.cython_blas cimport ddot, dsyrk
-from scipy.linalg.cython_lapack cimport dtpqrt
 
+from fastcoint._kernels.blas cimport dsyrk, dtpqrt
+from fastcoint._kernels.columns cimport Source, as_source, read_plan, write_column
 from fastcoint._kernels.linalg cimport (
     NO_MEMORY,
     OK,
     add_row,
     check,
     cholesky,
-    multiply,
+    on_cache_line,
     scale,
     solve,
 )
+from fastcoint._kernels.runs cimport run_products
 
 cdef enum:
     BLOCK = 256
     PANEL = 16
+    NARROW = 48  # Up to this many columns, BLAS is never the faster way to their moments.
 
 # Moments lose about 1e-16 / share of relative accuracy, where share is what remains of a column's
 # sum of squares once the columns before it are partialled out.
@@ -38,46 +42,13 @@ STATUS_BY_QR = BY_QR
 STATUS_COLLINEAR = COLLINEAR
 
 
-cdef double rough_mean(const Column* column, Py_ssize_t rows) noexcept nogil:
-    cdef Py_ssize_t i, count = min(rows, 8), step = rows // count
-    cdef double total = 0
-    if column.differenced:
-        return (column.x[(rows - 1) * column.stride] - column.x[-column.stride]) / rows
-    for i in range(count):
-        total += value(column, i * step + step // 2)
-    return total / count
-
-
-cdef void _fill(const Column* columns, int p, const double* centre, Py_ssize_t first, int rows,
-                double* block) noexcept nogil:
-    # A column-major block, BLOCK x (p + 1): ones, then the columns less their centres.
-    cdef int j, t
-    cdef Py_ssize_t step
-    cdef const double* x
-    cdef double shift
-    for t in range(rows):
-        block[t] = 1
-    for j in range(p):
-        block += BLOCK
-        if columns[j].x == NULL:
-            memset(block, 0, rows * sizeof(double))
-            continue
-        step, shift = columns[j].stride, centre[j]
-        x = columns[j].x + first * step
-        if columns[j].differenced:
-            for t in range(rows):
-                block[t] = (x[t * step] - x[(t - 1) * step]) - shift
-        else:
-            for t in range(rows):
-                block[t] = x[t * step] - shift
-
-
 cdef int _centred_qr(const Column* columns, int p, Py_ssize_t rows, double* r,
                      double* mean) noexcept nogil:
     # The factor of [1, X - mean], by QR of each block stacked under the factor so far.
     cdef int count, failed, q = p + 1, panel = min(q, <int>PANEL), zero = 0, ld = BLOCK
     cdef Py_ssize_t i, j, first = 0
     cdef double sign
+    cdef Column ones = Column(NULL, 0, False)
     cdef double* top = <double*>calloc(<size_t>q * (q + BLOCK + 2 * PANEL), sizeof(double))
     if top == NULL:
         return NO_MEMORY
@@ -85,7 +56,10 @@ cdef int _centred_qr(const Column* columns, int p, Py_ssize_t rows, double* r,
     cdef double* work = block + <size_t>q * BLOCK
     while first < rows:
         count = min(rows - first, <Py_ssize_t>BLOCK)
-        _fill(columns, p, mean, first, count, block)
+        write_column(&ones, 0, first, count, block)
+        for j in range(p):
+            write_column(columns + j, 1 if columns[j].x == NULL else mean[j], first, count,
+                         block + (j + 1) * BLOCK)
         dtpqrt(&count, &q, &zero, &panel, top, &q, block, &ld, work, &panel, work + q * PANEL,
                &failed)
         first += count
@@ -169,100 +143,169 @@ cdef int settle(const Column* columns, int p, Py_ssize_t rows, double* r, double
     return BY_QR if j == p else COLLINEAR + j
 
 
-cdef int design_factor(const Column* columns, int p, Py_ssize_t rows, double* r) noexcept nogil:
-    cdef int count, status, q = p + 1, ld = BLOCK
-    cdef Py_ssize_t i, j, first = 0
-    cdef double one = 1
-    cdef double* sums = <double*>malloc(<size_t>q * (q + BLOCK + 2) * sizeof(double))
-    if sums == NULL:
-        return NO_MEMORY
-    cdef double* mean = sums + <size_t>q * q
-    cdef double* size = mean + q
-    cdef double* block = size + q
-    memset(sums, 0, <size_t>q * q * sizeof(double))
-    for j in range(p):
-        mean[j] = rough_mean(columns + j, rows)
-    while first < rows:
-        count = min(rows - first, <Py_ssize_t>BLOCK)
-        _fill(columns, p, mean, first, count, block)
-        if q <= 32:
-            multiply(False, True, q, q, count, 1, block, BLOCK, block, BLOCK, 1, sums, q)
-        else:
-            dsyrk("L", "T", &q, &count, &one, block, &ld, &one, sums, &q)
-        first += count
+cdef struct Slot:
+    # A column in the order of work: the heads, then ones, then each column that is a lag of the
+    # slot `newer`. A head has `lags` such columns behind it, which share its centre.
+    int column
+    int newer
+    int head
+    int lags
+    double centre
+    double enters  # What a lag has in its first row, and what it lacks of `newer`'s last.
+    double leaves
+
+
+cdef int _arrange(const Column* columns, int p, Slot* slots, int* older, int* count) noexcept nogil:
+    # Returns the number of heads, and counts all slots. `older` is scratch for 2 p numbers.
+    cdef int i, j, heads = 0, linked = 0, used
+    cdef int* is_lag = older + p
+    memset(is_lag, 0, p * sizeof(int))
     for i in range(p):
-        size[i] = sums[(i + 1) * (q + 1)]
-        mean[i] += sums[i + 1] / rows
-        for j in range(i, p):
-            r[i * p + j] = sums[(i + 1) * q + j + 1] - sums[i + 1] * sums[j + 1] / rows
-    status = settle(columns, p, rows, r, mean, size)
-    free(sums)
+        older[i] = -1
+        for j in range(p if columns[i].x != NULL and columns[i].stride else 0):
+            if (columns[j].x == columns[i].x - columns[i].stride and not is_lag[j]
+                    and columns[j].stride == columns[i].stride
+                    and columns[j].differenced == columns[i].differenced):
+                older[i], is_lag[j], linked = j, True, linked + 1
+                break
+    if p > NARROW and 4 * linked < 3 * p:
+        # Too little is shared to beat one symmetric product.
+        for i in range(p):
+            older[i], is_lag[i] = -1, False
+    for j in range(p):
+        if columns[j].x != NULL and not is_lag[j]:
+            slots[heads] = Slot(j, -1, heads, 0, 0, 0, 0)
+            heads += 1
+    slots[heads], used = Slot(-1, -1, heads, 0, 0, 0, 0), heads + 1
+    for i in range(heads):
+        j = i
+        while older[slots[j].column] >= 0:
+            slots[used] = Slot(older[slots[j].column], j, i, 0, 0, 0, 0)
+            slots[i].lags += 1
+            j, used = used, used + 1
+    count[0] = used
+    return heads
+
+
+cdef int _head_products(const Column* columns, const Slot* slots, int heads, int q,
+                        Py_ssize_t rows, double* sums) noexcept nogil:
+    # The rows of the heads in the upper triangle of the q x q moments.
+    cdef int i, count, reach = 0, block = 2 * BLOCK if heads <= 6 else BLOCK
+    cdef Py_ssize_t first = 0
+    cdef double one = 1
+    cdef Column ones = Column(NULL, 0, False)
+    for i in range(heads):
+        reach = max(reach, (slots[i].lags + 7) // 8 * 8)
+    cdef int ld = reach + block + 8  # The odd line keeps the runs in different sets of the cache.
+    cdef double** runs = <double**>malloc(q * sizeof(double*) + 64
+                                          + <size_t>(heads + 1) * ld * sizeof(double))
+    if runs == NULL:
+        return NO_MEMORY
+    for i in range(q):
+        runs[i] = (on_cache_line(runs + q) + <size_t>i * ld + reach if i <= heads
+                   else runs[slots[i].newer] - 1)
+    write_column(&ones, 0, 0, min(rows, <Py_ssize_t>block), runs[heads])
+    while first < rows:
+        count = min(rows - first, <Py_ssize_t>block)
+        for i in range(heads):
+            write_column(columns + slots[i].column, slots[i].centre, first - slots[i].lags,
+                         count + slots[i].lags, runs[i] - slots[i].lags)
+        if reach == 0 and q > NARROW:
+            dsyrk("L", "T", &q, &count, &one, runs[0], &ld, &one, sums, &q)
+        else:
+            run_products(count, heads, <const double**>runs, q, <const double**>runs, True, sums, q)
+        first += count
+    free(runs)
+    return OK
+
+
+cdef void _lag_products(const Column* columns, Slot* slots, int heads, int q, Py_ssize_t rows,
+                        double* sums) noexcept nogil:
+    # The rest of the moments, in both triangles.
+    cdef Py_ssize_t i, j
+    cdef const double* newer
+    slots[heads].newer, slots[heads].enters, slots[heads].leaves = heads, 1, 1
+    for i in range(heads + 1, q):
+        slots[i].centre = slots[slots[i].head].centre
+        slots[i].enters = value(columns + slots[i].column, 0) - slots[i].centre
+        slots[i].leaves = value(columns + slots[slots[i].newer].column, rows - 1) - slots[i].centre
+    for i in range(heads):
+        for j in range(i + 1, q):
+            sums[j * q + i] = sums[i * q + j]
+    for i in range(heads, q):
+        newer = sums + <Py_ssize_t>slots[i].newer * q
+        for j in range(max(i, heads + 1), q):
+            sums[i * q + j] = newer[slots[j].newer] + (slots[i].enters * slots[j].enters
+                                                       - slots[i].leaves * slots[j].leaves)
+            sums[j * q + i] = sums[i * q + j]
+
+
+cdef int design_factor(const Column* columns, int p, Py_ssize_t rows, double* r) noexcept nogil:
+    cdef int q, heads, status
+    cdef Py_ssize_t a, b, i, j
+    cdef double share
+    cdef double* mean = <double*>calloc(
+        <size_t>(p + 1) * ((p + 3) * sizeof(double) + sizeof(Slot) + 2 * sizeof(int)), 1)
+    if mean == NULL:
+        return NO_MEMORY
+    cdef double* size = mean + p + 1
+    cdef double* sums = size + p + 1
+    cdef Slot* slots = <Slot*>(sums + <size_t>(p + 1) * (p + 1))
+    heads = _arrange(columns, p, slots, <int*>(slots + p + 1), &q)
+    for i in range(heads):
+        slots[i].centre = rough_mean(columns + slots[i].column, rows)
+    status = _head_products(columns, slots, heads, q, rows, sums)
+    if status == OK:
+        _lag_products(columns, slots, heads, q, rows, sums)
+        memset(r, 0, <size_t>p * p * sizeof(double))
+        for a in range(p):
+            mean[a] = 1
+        for i in range(q):
+            a, share = slots[i].column, sums[i * q + heads] / rows
+            if i == heads:
+                continue
+            # A lag's sums inherit the rounding of those that they came from.
+            size[a] = max(sums[i * q + i], size[slots[slots[i].newer].column] if i > heads else 0)
+            mean[a] = slots[i].centre + share
+            for j in range(q):
+                b = slots[j].column
+                if b >= a:
+                    r[a * p + b] = sums[i * q + j] - share * sums[heads * q + j]
+        status = settle(columns, p, rows, r, mean, size)
+    free(mean)
     return status
 
 
-cdef Column* _read_plan(const double[:, ::1] source, const int64_t[:, ::1] plan, Py_ssize_t first,
-                        Py_ssize_t stop) except NULL:
-    cdef Py_ssize_t j
-    cdef Column* columns
-    if plan.shape[0] <= 0 or plan.shape[1] != 3 or stop <= first:
-        raise ValueError("a design needs rows, and a plan of (series, lag, differenced) rows")
-    for j in range(plan.shape[0]):
-        if plan[j, 0] >= 0 and (plan[j, 0] >= source.shape[1] or stop - plan[j, 1] > source.shape[0]
-                                or first - plan[j, 1] - (plan[j, 2] != 0) < 0):
-            raise IndexError(f"design column {j} reaches outside the data")
-    columns = <Column*>calloc(plan.shape[0], sizeof(Column))
-    if columns == NULL:
-        raise MemoryError
-    for j in range(plan.shape[0]):
-        if plan[j, 0] >= 0:
-            columns[j] = Column(&source[first - plan[j, 1], plan[j, 0]], source.shape[1],
-                                plan[j, 2] != 0)
-    return columns
-
-
-def build(const double[:, ::1] source, const int64_t[:, ::1] plan, Py_ssize_t first,
-          double[:, ::1] out):
-    """Write the design, from row `first` of the source on, into `out`.
+def build(source, plan, Py_ssize_t first, double[:, :] out):
+    """Write the design, from row `first` of the source (periods x series) on, into `out`.
 
     Each row of `plan` is one design column: (series, lag, differenced). A lead is a negative
     lag, and series -1 is the constant.
     """
-    cdef Py_ssize_t j, t
-    cdef Column* columns = _read_plan(source, plan, first, first + out.shape[0])
+    cdef Py_ssize_t j, t, rows = out.shape[0]
+    cdef Source data = as_source(source)
+    if out.shape[1] != len(plan):
+        raise ValueError("the output needs a column for each row of the plan")
+    cdef Column* columns = read_plan(&data, plan, first, first + rows)
     with nogil:
-        for t in range(out.shape[0]):
-            for j in range(plan.shape[0]):
-                out[t, j] = value(columns + j, t)
+        for j in range(out.shape[1]):
+            if out.strides[0] == sizeof(double):
+                write_column(columns + j, 0, 0, rows, &out[0, j])
+            else:
+                for t in range(rows):
+                    out[t, j] = value(columns + j, t)
     free(columns)
 
 
-def factor(const double[:, ::1] source, const int64_t[:, ::1] plan, Py_ssize_t first,
-           Py_ssize_t stop, double[:, ::1] out):
+def factor(source, plan, Py_ssize_t first, Py_ssize_t stop, double[:, ::1] out):
     """Write the factor of the design on rows first..stop-1 into `out`, and return the status."""
-    cdef int status
-    cdef Column* columns = _read_plan(source, plan, first, stop)
+    cdef int status, p = len(plan)
+    cdef Source data = as_source(source)
+    if out.shape[0] != p or out.shape[1] != p:
+        raise ValueError("the factor needs a row and a column for each row of the plan")
+    cdef Column* columns = read_plan(&data, plan, first, stop)
     with nogil:
-        status = design_factor(columns, plan.shape[0], stop - first, &out[0, 0])
+        status = design_factor(columns, p, stop - first, &out[0, 0])
     free(columns)
     check(status)
     return status
-
-
-def ordinary(const double[:, ::1] values):
-    """True only if all values are finite, and each column is zero or of magnitude 1e-70 to 1e70."""
-    cdef Py_ssize_t j, t, first = 0, rows = values.shape[0], total = rows * values.shape[1]
-    cdef int count, one = 1
-    cdef double largest, squares = 0
-    cdef double* x = <double*>&values[0, 0]
-    with nogil:
-        while first < total:
-            count = min(total - first, 8192)  # Short enough that BLAS starts no threads.
-            squares += ddot(&count, x + first, &one, x + first, &one)
-            first += count
-    for j in range(values.shape[1]):
-        largest, t = 0, 0
-        while t < rows and largest < 1e-70:
-            largest, t = max(largest, fabs(values[t, j])), t + 1
-        if 0 < largest < 1e-70:
-            return False
-    return squares <= 1e140

@@ -1,5 +1,6 @@
 """Kernel estimates of long-run covariances, and their automatic bandwidths.
 
+Lag j has the weight w(j) = k(j / bandwidth), and G(j) is the sum of x(t) x(t-j)' over T rows, by T.
 The weighted sum of autocovariances is X'Z / T, where z(t) = sum over j of w(j) x(t-j). Filtering
 first leaves one matrix product, however many lags there are.
 """
@@ -8,11 +9,31 @@ from libc.math cimport M_PI, ceil, cos, fabs, pow, sin
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from fastcoint._kernels.linalg cimport NO_MEMORY, OK, axpy, check, multiply
+from fastcoint._kernels.arrays cimport new_matrix, new_vector
+from fastcoint._kernels.columns cimport Column, as_source, rough_mean, series_of, write_column
+from fastcoint._kernels.linalg cimport NO_MEMORY, OK, check, multiply, on_cache_line
+from fastcoint._kernels.runs cimport (
+    FILTER_MARGIN,
+    demean,
+    run_dot,
+    run_filter,
+    run_products,
+    run_sum,
+)
 
 cdef enum:
-    BLOCK = 2048  # Numbers filtered at a time.
-    MOST_LAGS = 128  # Beyond this, or BLOCK for Bartlett weights, a convolution by FFT is faster.
+    BARTLETT = 0
+    PARZEN = 1
+    QUADRATIC_SPECTRAL = 2
+    ANDREWS = -1
+    NEWEY_WEST = -2
+
+cdef enum:
+    BLOCK = 1024  # Rows filtered at a time.
+    FEW_SERIES = 24  # Beyond this, BLAS multiplies faster.
+    FEW_LAGS = 24  # Beyond this, running sums apply Bartlett weights faster.
+    MOST_LAGS = 400  # Beyond this on average, a convolution by FFT is faster.
+    MOST_RUNNING_LAGS = 2048
 
 KERNELS = {"bartlett": BARTLETT, "parzen": PARZEN, "quadratic_spectral": QUADRATIC_SPECTRAL}
 RULES = {"andrews": ANDREWS, "newey_west": NEWEY_WEST}
@@ -22,7 +43,7 @@ cdef double[3] CONSTANT = [1.1447, 2.6614, 1.3221]
 cdef double[3] PILOT_RATE = [2.0 / 9, 4.0 / 25, 2.0 / 25]
 
 
-cdef double kernel_weight(int kernel, double z) noexcept nogil:
+cdef double _weight(int kernel, double z) noexcept nogil:
     if kernel == QUADRATIC_SPECTRAL:
         z *= 1.2 * M_PI
         if z < 0.1:  # The closed form cancels here.
@@ -36,7 +57,7 @@ cdef double kernel_weight(int kernel, double z) noexcept nogil:
     return 1 - 6 * z * z * (1 - z) if z <= 0.5 else 2 * (1 - z) * (1 - z) * (1 - z)
 
 
-cdef Py_ssize_t last_lag(int kernel, double bandwidth, Py_ssize_t rows) noexcept nogil:
+cdef Py_ssize_t _last_lag(int kernel, double bandwidth, Py_ssize_t rows) noexcept nogil:
     if not bandwidth > 0:
         return 0
     if kernel == QUADRATIC_SPECTRAL or bandwidth >= rows:
@@ -44,58 +65,52 @@ cdef Py_ssize_t last_lag(int kernel, double bandwidth, Py_ssize_t rows) noexcept
     return <Py_ssize_t>ceil(bandwidth) - 1
 
 
-cdef inline double _total(const double* x, Py_ssize_t count, int step,
-                          double shift) noexcept nogil:
-    # Four running sums, so that no addition waits for the one before.
-    cdef double a = 0, b = 0, c = 0, d = 0
-    cdef Py_ssize_t _
-    for _ in range(count // 4):
-        a += x[0] - shift
-        b += x[step] - shift
-        c += x[2 * step] - shift
-        d += x[3 * step] - shift
-        x += 4 * step
-    for _ in range(count % 4):
-        a += x[0] - shift
-        x += step
-    return (a + b) + (c + d)
+cdef inline Py_ssize_t _whole_margins(Py_ssize_t rows) noexcept nogil:
+    return (rows + FILTER_MARGIN - 1) // FILTER_MARGIN * FILTER_MARGIN
 
 
-cdef inline double _product(const double* x, const double* y, Py_ssize_t count,
-                            int step) noexcept nogil:
-    cdef double a = 0, b = 0, c = 0, d = 0
-    cdef Py_ssize_t _, at = 0
-    for _ in range(count // 4):
-        a += x[at] * y[at]
-        b += x[at + step] * y[at + step]
-        c += x[at + 2 * step] * y[at + 2 * step]
-        d += x[at + 3 * step] * y[at + 3 * step]
-        at += 4 * step
-    for _ in range(count % 4):
-        a += x[at] * y[at]
-        at += step
-    return (a + b) + (c + d)
+cdef Runs copy_runs(const Source* source, bint center) noexcept nogil:
+    cdef Py_ssize_t j, rows = source.periods, ld = _whole_margins(rows) + FILTER_MARGIN
+    cdef Column column
+    cdef double* x
+    cdef void* memory = malloc(64 + (FILTER_MARGIN + source.series * ld) * sizeof(double))
+    if memory == NULL:
+        return Runs(NULL, 0, 0, 0, NULL)
+    cdef Runs runs = Runs(on_cache_line(memory) + FILTER_MARGIN, rows, ld, source.series, memory)
+    memset(runs.at - FILTER_MARGIN, 0, FILTER_MARGIN * sizeof(double))
+    for j in range(runs.n):
+        # A rough mean comes off first, so that a large offset does not round the exact one.
+        column, x = series_of(source, j, 0, False), runs.at + j * ld
+        write_column(&column, rough_mean(&column, rows) if center else 0, 0, rows, x)
+        memset(x + rows, 0, (ld - rows) * sizeof(double))
+        if center:
+            demean(rows, x)
+    return runs
 
 
-cdef void demean(const double* x, Py_ssize_t rows, int n, double* out) noexcept nogil:
-    # The first value comes off separately, so that a large offset does not round the mean.
-    cdef Py_ssize_t j, t
-    cdef double first, rest
-    for j in range(n):
-        first = x[j]
-        rest = _total(x + j, rows, n, first) / rows
-        for t in range(rows):
-            out[t * n + j] = (x[t * n + j] - first) - rest
+cdef void add_products(int n, Py_ssize_t count, const double* a, Py_ssize_t lda, const double* b,
+                       Py_ssize_t ldb, double* out) noexcept nogil:
+    cdef const double* left[FEW_SERIES]
+    cdef const double* right[FEW_SERIES]
+    cdef int j
+    if n == 1:
+        out[0] += run_dot(count, a, b)
+    elif n > FEW_SERIES:
+        multiply(False, True, n, n, count, 1, a, lda, b, ldb, 1, out, n)
+    else:
+        for j in range(n):
+            left[j], right[j] = a + j * lda, b + j * ldb
+        run_products(count, n, left, n, right, False, out, n)
 
 
-cdef void _ar1_spectrum(const double* x, Py_ssize_t rows, int step, double squares, int order,
+cdef void _ar1_spectrum(const double* x, Py_ssize_t rows, double squares, int order,
                         double* height, double* slope) noexcept nogil:
     # The spectrum at zero and its generalised derivative, from x(t) on a constant and x(t-1).
     cdef Py_ssize_t count = rows - 1
-    cdef double first = x[0], last = x[count * step], total = _total(x, rows, step, 0)
+    cdef double first = x[0], last = x[count], total = run_sum(rows, x)
     cdef double before = squares - last * last - (total - last) * (total - last) / count
     cdef double now = squares - first * first - (total - first) * (total - first) / count
-    cdef double cross = _product(x + step, x, count, step)
+    cdef double cross = run_dot(count, x + 1, x)
     cross -= (total - first) * (total - last) / count
     cdef double root = cross / before if before > 1e-14 * squares else 0
     cdef double gap = max(fabs(1 - root), 1e-8)
@@ -103,22 +118,24 @@ cdef void _ar1_spectrum(const double* x, Py_ssize_t rows, int step, double squar
     slope[0] = 2 * root * height[0] / (gap * (max(fabs(1 + root), 1e-8) if order == 1 else gap))
 
 
-cdef double automatic_bandwidth(const double* x, Py_ssize_t rows, int n, int kernel,
-                                int rule) noexcept nogil:
+cdef double _automatic_bandwidth(const Runs* runs, int kernel, int rule) noexcept nogil:
+    # At most the number of rows, and independent of the series' units.
     cdef int order = 1 if kernel == BARTLETT else 2
-    cdef Py_ssize_t j, lag
+    cdef Py_ssize_t j, lag, rows = runs.rows
+    cdef const double* x
     cdef Py_ssize_t pilot = min(<Py_ssize_t>(4 * pow(rows / 100.0, PILOT_RATE[kernel])), rows - 1)
     cdef double squares, height, slope, cross, heights = 0, slopes = 0
-    for j in range(n):
-        squares = _product(x + j, x + j, rows, n)
+    for j in range(runs.n):
+        x = runs.at + j * runs.ld
+        squares = run_dot(rows, x, x)
         if squares == 0:
             continue
         if rule == ANDREWS:
-            _ar1_spectrum(x + j, rows, n, squares, order, &height, &slope)
+            _ar1_spectrum(x, rows, squares, order, &height, &slope)
         else:
             height, slope = squares, 0
             for lag in range(1, pilot + 1):
-                cross = 2 * _product(x + j + lag * n, x + j, rows - lag, n)
+                cross = 2 * run_dot(rows - lag, x + lag, x)
                 height += cross
                 slope += cross * (lag if order == 1 else lag * lag)
         heights += (height / squares) * (height / squares)
@@ -129,127 +146,118 @@ cdef double automatic_bandwidth(const double* x, Py_ssize_t rows, int n, int ker
                <double>rows)
 
 
-cdef void _filter(const double* x, Py_ssize_t first, int count, Py_ssize_t n, const double* w,
-                  Py_ssize_t lags, double* z) noexcept nogil:
-    # z[i] = sum over j of w[j] x[first + i - j n], where x is zero before its start.
-    cdef Py_ssize_t i, k, skip, j = 1
-    cdef const double* a
-    cdef double w0, w1, w2, w3
-    memset(z, 0, count * sizeof(double))
-    while j + 3 <= lags:
-        skip = min(max((j + 3) * n - first, 0), <Py_ssize_t>count)
-        for k in range(j, j + 3):
-            for i in range(max(k * n - first, 0), skip):
-                z[i] += w[k] * x[first + i - k * n]
-        a, w0, w1, w2, w3 = x + first - j * n, w[j], w[j + 1], w[j + 2], w[j + 3]
-        for i in range(skip, count):
-            z[i] += (w0 * a[i] + w1 * a[i - n]) + (w2 * a[i - 2 * n] + w3 * a[i - 3 * n])
-        j += 4
-    for k in range(j, lags + 1):
-        skip = min(max(k * n - first, 0), <Py_ssize_t>count)
-        axpy(count - skip, w[k], x + first + skip - k * n, z + skip)
-
-
-cdef void _bartlett_filter(const double* x, Py_ssize_t first, int count, Py_ssize_t n,
-                           double bandwidth, Py_ssize_t lags, double* z) noexcept nogil:
-    # `_filter` for one column, in rows from `first`. Linear weights need only two running sums,
-    # of x(t-j) and of j x(t-j). They start afresh in each block, so rounding does not build up.
+cdef void _bartlett_filter(const double* x, Py_ssize_t first, int count, double bandwidth,
+                           Py_ssize_t lags, double* z) noexcept nogil:
+    # `run_filter` in rows from `first`. Linear weights need only two running sums, of x(t-j) and
+    # of j x(t-j). They start afresh in each block, so rounding does not build up.
     cdef Py_ssize_t j, t
-    cdef double old, new, plain = 0, ramp = 0, slope = 1 / bandwidth, reach = lags + 1
+    cdef double old, plain = 0, ramp = 0, slope = 1 / bandwidth, reach = lags + 1
     for j in range(1, min(lags, first) + 1):
-        plain += x[(first - j) * n]
-        ramp += j * x[(first - j) * n]
+        plain += x[first - j]
+        ramp += j * x[first - j]
     for t in range(first, first + count):
-        z[0] = plain - slope * ramp
-        new, old = x[t * n], x[(t - lags) * n] if t >= lags else 0
-        ramp += plain + (new - reach * old)
-        plain += new - old
-        z += n
+        z[t - first] = plain - slope * ramp
+        old = x[t - lags] if t >= lags else 0
+        ramp += plain + (x[t] - reach * old)
+        plain += x[t] - old
 
 
-cdef int kernel_sums(const double* x, Py_ssize_t rows, int n, int kernel, double bandwidth,
-                     double* short_run, double* lagged) noexcept nogil:
-    cdef Py_ssize_t j, first = 0, lags = last_lag(kernel, bandwidth, rows)
-    cdef int count, block = max(BLOCK // n, 64)
-    cdef const double* part
-    cdef double* w = <double*>malloc((lags + 1 + <size_t>block * n) * sizeof(double))
+cdef int _sums(const Runs* x, int kernel, double bandwidth, double* short_run,
+               double* lagged) noexcept nogil:
+    # short_run = T G(0), and lagged = T times the weighted sum of G(j) over j >= 1.
+    cdef Py_ssize_t j, first = 0, lags = _last_lag(kernel, bandwidth, x.rows)
+    cdef int count, n = x.n, block = min(<Py_ssize_t>BLOCK, _whole_margins(x.rows))
+    cdef double* w = <double*>malloc(64 + (lags + 1 + <size_t>block * n) * sizeof(double))
     if w == NULL:
         return NO_MEMORY
-    cdef double* z = w + lags + 1
-    cdef bint running = kernel == BARTLETT and lags > 4
+    cdef double* z = on_cache_line(w + lags + 1)
+    cdef bint running = kernel == BARTLETT and lags > FEW_LAGS
     for j in range(1, 0 if running else lags + 1):
-        w[j] = kernel_weight(kernel, j / bandwidth)
+        w[j] = _weight(kernel, j / bandwidth)
     memset(short_run, 0, <size_t>n * n * sizeof(double))
     memset(lagged, 0, <size_t>n * n * sizeof(double))
-    while first < rows:
-        count, part = min(rows - first, <Py_ssize_t>block), x + first * n
-        if running:
-            for j in range(n):
-                _bartlett_filter(x + j, first, count, n, bandwidth, lags, z + j)
-        else:
-            _filter(x, first * n, count * n, n, w, lags, z)
-        if n == 1:
-            short_run[0] += _product(part, part, count, 1) / rows
-            lagged[0] += _product(part, z, count, 1) / rows
-        else:
-            multiply(True, False, n, n, count, 1.0 / rows, part, n, part, n, 1, short_run, n)
-            multiply(True, False, n, n, count, 1.0 / rows, part, n, z, n, 1, lagged, n)
+    while first < x.rows:
+        count = min(x.rows - first, <Py_ssize_t>block)
+        for j in range(n):
+            if running:
+                _bartlett_filter(x.at + j * x.ld, first, count, bandwidth, lags, z + j * block)
+            else:
+                run_filter(count, x.at + j * x.ld + first, first, lags, w, z + j * block)
+        add_products(n, count, x.at + first, x.ld, x.at + first, x.ld, short_run)
+        add_products(n, count, x.at + first, x.ld, z, block, lagged)
         first += count
     free(w)
     return OK
 
 
-def weights(int kernel, double bandwidth, double[::1] out):
-    """Write the weights of lags 0, 1, ... into `out`."""
+cdef bint _is_direct(int kernel, double bandwidth, Py_ssize_t rows) noexcept nogil:
+    cdef double lags = _last_lag(kernel, bandwidth, rows)
+    if kernel == BARTLETT:
+        return lags <= MOST_RUNNING_LAGS
+    return lags * (1 - lags / (2 * rows)) <= MOST_LAGS
+
+
+def weights(int kernel, double bandwidth, Py_ssize_t count):
+    """The weights of the first `count` lags, from lag 0."""
     cdef Py_ssize_t j
+    cdef double* w
+    out = new_vector(count, &w)
     with nogil:
-        for j in range(out.shape[0]):
-            out[j] = 1 if j == 0 else kernel_weight(kernel, j / bandwidth)
+        for j in range(count):
+            w[j] = 1 if j == 0 else _weight(kernel, j / bandwidth)
+    return out
 
 
-def centre(const double[:, ::1] x, double[:, ::1] out):
-    """Write `x` less its column means into `out`."""
-    if x.shape[0] == 0 or x.shape[0] != out.shape[0] or x.shape[1] != out.shape[1]:
-        raise ValueError("the input needs rows, and the output its shape")
-    with nogil:
-        demean(&x[0, 0], x.shape[0], x.shape[1], &out[0, 0])
+def centred(x):
+    """The columns of `x` less their means, accurate under any offset, as a C-ordered matrix."""
+    cdef Source source = as_source(x)
+    cdef Py_ssize_t j, t, rows = source.periods, n = source.series
+    cdef double* at
+    if rows == 0:
+        raise ValueError("a mean needs rows")
+    out = new_matrix(rows, n, &at)
+    cdef Runs runs = copy_runs(&source, True)
+    if runs.memory == NULL:
+        raise MemoryError
+    for j in range(n):
+        for t in range(rows):
+            at[t * n + j] = runs.at[j * runs.ld + t]
+    free(runs.memory)
+    return out
 
 
-def estimate(const double[:, ::1] x, int kernel, double bandwidth, bint center,
-             double[:, :, ::1] out):
-    """Write the two-sided, one-sided and short-run covariances into `out` (3 x n x n).
+def estimate(x, int kernel, double bandwidth, bint center):
+    """The two-sided, one-sided and short-run covariances of `x`, which is periods x series.
 
-    A negative `bandwidth` is one of RULES. Returns the bandwidth used and whether the sums are
-    complete: with too many lags for direct sums, `out` holds lag 0 alone.
+    A negative `bandwidth` is one of RULES. After the matrices come the bandwidth used and whether
+    the sums are complete: with too many lags for direct sums, they hold lag 0 alone.
     """
-    cdef Py_ssize_t i, j, rows = x.shape[0], n = x.shape[1]
-    cdef int status
-    cdef bint direct
-    cdef double* copy = NULL
-    if rows < 2 or n == 0 or out.shape[0] != 3 or out.shape[1] != n or out.shape[2] != n:
-        raise ValueError("the data needs two rows and a column, and the output 3 x n x n")
-    if not 0 <= kernel <= QUADRATIC_SPECTRAL:
-        raise ValueError("there is no such kernel")
-    cdef const double* data = &x[0, 0]
-    if center:
-        copy = <double*>malloc(rows * n * sizeof(double))
-        if copy == NULL:
-            raise MemoryError
+    cdef Source source = as_source(x)
+    cdef Py_ssize_t i, j, rows = source.periods, n = source.series
+    cdef int status = NO_MEMORY
+    cdef bint direct = True
+    cdef double* two
+    cdef double* one
+    cdef double* zero
+    cdef Runs runs
+    if rows < 2 or n == 0 or not 0 <= kernel <= QUADRATIC_SPECTRAL:
+        raise ValueError("an estimate needs two rows, a column and one of KERNELS")
+    two_sided, one_sided = new_matrix(n, n, &two), new_matrix(n, n, &one)
+    short_run = new_matrix(n, n, &zero)
     with nogil:
-        if center:
-            demean(data, rows, n, copy)
-            data = copy
-        if bandwidth < 0:
-            bandwidth = automatic_bandwidth(data, rows, n, kernel, <int>bandwidth)
-        direct = last_lag(kernel, bandwidth, rows) <= (BLOCK if kernel == BARTLETT else MOST_LAGS)
-        status = kernel_sums(data, rows, n, kernel, bandwidth if direct else 0, &out[2, 0, 0],
-                             &out[1, 0, 0])
-        for i in range(n):
-            for j in range(i, n):
-                out[2, j, i] = out[2, i, j]
-                out[0, i, j] = out[2, i, j] + out[1, i, j] + out[1, j, i]
-                out[0, j, i] = out[0, i, j]
-        axpy(n * n, 1, &out[2, 0, 0], &out[1, 0, 0])
-        free(copy)
+        runs = copy_runs(&source, center)
+        if runs.memory != NULL:
+            if bandwidth < 0:
+                bandwidth = _automatic_bandwidth(&runs, kernel, <int>bandwidth)
+            direct = _is_direct(kernel, bandwidth, rows)
+            status = _sums(&runs, kernel, bandwidth if direct else 0, zero, one)
+        free(runs.memory)
     check(status)
-    return bandwidth, direct
+    for i in range(n):
+        for j in range(i, n):
+            zero[j * n + i] = zero[i * n + j]
+            two[i * n + j] = (zero[i * n + j] + one[i * n + j] + one[j * n + i]) / rows
+            two[j * n + i] = two[i * n + j]
+    for i in range(n * n):
+        one[i], zero[i] = (one[i] + zero[i]) / rows, zero[i] / rows
+    return two_sided, one_sided, short_run, bandwidth, direct

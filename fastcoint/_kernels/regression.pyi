@@ -1,36 +1,21 @@
-from fastcoint._types import Floats, Ints
+from collections.abc import Sequence
 
-def factor(source: Floats, plan: Ints, first: int, stop: int, out: Floats) -> int: ...
-def build(source: Floats, plan: Ints, first: int, out: Floats) -> None: ...
+from fastcoint._types import Floats
+
 def least_squares(
     source: Floats,
-    plan: Ints,
+    plan: Sequence[tuple[int, int, int]],
     first: int,
+    stop: int,
     terms: int,
     levels: int,
-    r: Floats,
-    coef: Floats,
-    inverse: Floats,
-    resid: Floats,
-) -> int: ...
-def lead_lag_grid(r: Floats, width: int, m: int, out: Floats) -> None: ...
-def error_variance(u: Floats, order: int, price: float) -> tuple[float, int]: ...
-def disturbances(source: Floats, first: int, resid: Floats, centre: bool, out: Floats) -> None: ...
-def condition(omega: Floats, slopes: Floats, root: Floats) -> bool: ...
-def drop_first(
-    source: Floats, terms: int, resid: Floats, coef: Floats, inverse: Floats
-) -> bool: ...
-def fully_modify(
-    source: Floats,
-    plan: Ints,
-    first: int,
-    terms: int,
-    eta: Floats,
-    slopes: Floats,
-    one_sided: Floats,
-    inverse: Floats,
-    coef: Floats,
-) -> None: ...
+    m: int,
+    with_resid: bool,
+) -> tuple[int, Floats, Floats, Floats, Floats]: ...
+def standard_errors(root: Floats, m: int, row: int, extra: float) -> Floats: ...
+def criteria(
+    factor: Floats, leads: int, lags: int, width: int, m: int, nobs: int, price: float
+) -> Floats: ...
 def cochrane_orcutt(
     data: Floats, max_iter: int, tol: float, coef: Floats, errors: Floats, r: Floats
 ) -> int: ...

@@ -1,4 +1,4 @@
-"""Dickey-Fuller regressions with their lag search, and accurate least-squares residuals.
+"""The regressions of the unit-root tests: Dickey-Fuller's, and those that detrend a series.
 
 `terms` counts the deterministic regressors: 0 none, 1 a constant, 2 and a trend, 3 and its square.
 Inside, time runs from -1 to 1 over the data.
@@ -8,98 +8,51 @@ from libc.limits cimport INT_MAX
 from libc.math cimport fma, log, sqrt
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
-from scipy.linalg.cython_blas cimport ddot
 
-from fastcoint._kernels.design cimport BY_QR, COLLINEAR, Column, design_factor, settle, value
-from fastcoint._kernels.linalg cimport NO_MEMORY, axpy, check, dot, solve, solve_transposed
-from fastcoint._kernels.long_run cimport demean
-
-cdef enum:
-    PIECE = 8192  # Short enough that BLAS starts no threads.
-
-
-cdef struct Series:
-    # `centred` holds runs of `rows` numbers: the differences less `drift`, the levels less `mean`,
-    # ones, time and its square.
-    const double* u
-    double* centred
-    Py_ssize_t rows
-    int terms
-    double drift
-    double mean
+from fastcoint._kernels.arrays cimport Matrix, new_matrix, new_vector, view
+from fastcoint._kernels.columns cimport (
+    Column,
+    Source,
+    as_source,
+    residuals,
+    series_of,
+    value,
+    write_column,
+)
+from fastcoint._kernels.design cimport BY_QR, COLLINEAR, design_factor
+from fastcoint._kernels.linalg cimport check, dot, solve, solve_transposed, wide_void
 
 
-cdef double _long_dot(Py_ssize_t rows, const double* a, const double* b) noexcept nogil:
-    cdef double total = 0
-    cdef int count, one = 1
-    while rows > 0:
-        count = min(rows, <Py_ssize_t>PIECE)
-        total += ddot(&count, <double*>a, &one, <double*>b, &one)
-        a, b, rows = a + count, b + count, rows - count
-    return total
-
-
-cdef void _fill_time(Py_ssize_t rows, int terms, double* out) noexcept nogil:
-    cdef int t
+cdef Column* _design(int p, int terms, int rows, Py_ssize_t spare, double** work) except NULL:
+    # Room for p columns, with the terms in place, and for `spare` numbers at work[0].
+    cdef int j, t
     cdef double step = 2.0 / (rows - 1)
-    if terms > 1:
-        for t in range(rows):
-            out[t] = t * step - 1
-    if terms > 2:
-        for t in range(rows):
-            out[rows + t] = out[t] * out[t]
-
-
-cdef void _term_columns(int terms, const double* time, Py_ssize_t rows,
-                        Column* columns) noexcept nogil:
-    cdef int j
+    cdef Py_ssize_t stored = max(terms - 1, 0) * <Py_ssize_t>rows
+    cdef Column* columns = <Column*>malloc(p * sizeof(Column) + (stored + spare) * sizeof(double))
+    if columns == NULL:
+        raise MemoryError
+    cdef double* time = <double*>(columns + p)
+    work[0] = time + stored
     columns[0] = Column(NULL, 1, False)
     for j in range(1, terms):
-        columns[j] = Column(time + (j - 1) * rows, 1, False)
+        columns[j] = Column(time + (j - 1) * <Py_ssize_t>rows, 1, False)
+    for t in range(rows if terms > 1 else 0):
+        time[t] = t * step - 1
+    for t in range(rows if terms > 2 else 0):
+        (time + rows)[t] = time[t] * time[t]
+    return columns
 
 
-cdef int _factor(const Series* s, int lags, Column* columns, double* r) noexcept nogil:
-    # The factor of [terms, u(t-1), du(t-1), ..., du(t-lags), du(t)], with 3 p numbers of scratch
-    # after it. Moving both of two differences back one period changes their sum of products by
-    # the end points alone, so the moments cost rows * lags, not rows * lags^2.
-    cdef int i, j, a, b, level = s.terms, p = s.terms + lags + 2
-    cdef Py_ssize_t first = lags + 1, nobs = s.rows - first
-    cdef double total, squares = _long_dot(s.rows, s.centred, s.centred)
-    cdef double* mean = r + p * p
-    cdef double* size = mean + p
-    cdef double* sums = size + p
-    cdef const double* d = s.centred + first
-    cdef const double* ones = s.centred + 2 * s.rows
-    cdef const double* fixed[4]
-    _term_columns(s.terms, ones + s.rows + first, s.rows, columns)
-    columns[level] = Column(s.u + first - 1, 1, False)
-    memset(r, 0, (p + 3) * p * sizeof(double))
-    for j in range(level + 1):
-        fixed[j] = s.centred + first + (s.rows - 1 if j == level else (2 + j) * s.rows)
-        if columns[j].x != NULL:
-            sums[j] = _long_dot(nobs, fixed[j], ones)
-        mean[j] = 1 if columns[j].x == NULL else s.mean if j == level else 0
-    for j in range(lags + 1):
-        b = level + j if j else p - 1
-        columns[b] = Column(s.u + first - j, 1, True)
-        sums[b], mean[b], size[b] = _long_dot(nobs, d - j, ones), s.drift, squares
-    for i in range(level > 0, level + 1):
-        for j in range(i, level + 1):
-            r[i * p + j] = _long_dot(nobs, fixed[i], fixed[j])
-        for j in range(lags + 1):
-            r[i * p + (level + j if j else p - 1)] = _long_dot(nobs, fixed[i], d - j)
-        size[i] = r[i * p + i]
-    for j in range(lags + 1):
-        total = _long_dot(nobs, d, d - j)
-        r[(level + j if j else p - 1) * p + p - 1] = total
-        for i in range(1, lags - j + 1):
-            total += d[-i] * d[-i - j] - d[nobs - i] * d[nobs - i - j]
-            r[(level + i) * p + level + i + j] = total
-    for a in range(p):
-        mean[a] += sums[a] / nobs
-        for b in range(a, p):
-            r[a * p + b] -= sums[a] * sums[b] / nobs
-    return settle(columns, p, nobs, r, mean, size)
+cdef int _factor(const Source* u, int terms, int lags, int shift, Column* columns,
+                 double* r) noexcept nogil:
+    # The factor of [terms, u(t-1), du(t-1), ..., du(t-lags), du(t)]. The terms move by `shift`.
+    cdef int j, first = lags + 1
+    for j in range(1, terms):
+        columns[j].x += shift
+    columns[terms] = series_of(u, 0, first - 1, False)
+    for j in range(1, lags + 2):
+        columns[terms + j] = series_of(u, 0, first - j % first, True)
+    return design_factor(columns, terms + lags + 2, u.periods - first, r)
 
 
 cdef int _best_lags(const double* r, int p, int lags, Py_ssize_t nobs,
@@ -124,73 +77,39 @@ cdef void _coefficients(const double* r, int p, double* coef) noexcept nogil:
     solve(p - 1, r, p, 1, coef, 1)
 
 
-cdef void _centre(Series* s) noexcept nogil:
-    cdef Py_ssize_t t, rows = s.rows
-    cdef double* d = s.centred
-    cdef const double* u = s.u
-    cdef double drift = (u[rows - 1] - u[0]) / (rows - 1)
-    d[0] = 0
-    for t in range(1, rows):
-        d[t] = (u[t] - u[t - 1]) - drift
-    demean(u, rows, 1, d + rows)
-    s.drift, s.mean = drift, u[0] - d[rows]
-    for t in range(rows):
-        d[2 * rows + t] = 1
-    _fill_time(rows, s.terms, d + 3 * rows)
-
-
-cdef void _shocks(const Series* s, const double* coef, double* out) noexcept nogil:
-    # The residuals of the regression without lags.
-    cdef Py_ssize_t j, t, nobs = s.rows - 1
-    cdef const double* u = s.u
-    cdef const double* level = s.centred + s.rows
-    cdef double slope = coef[s.terms]
-    if s.terms == 0:
-        level = u
-    for t in range(nobs):
-        out[t] = (u[t + 1] - u[t]) - slope * level[t]
-    for j in range(1, s.terms):
-        axpy(nobs, -coef[j], s.centred + (2 + j) * s.rows + 1, out)
-    if s.terms:
-        demean(out, nobs, 1, out)
-
-
-def dickey_fuller(const double[::1] u, int terms, int lags, double penalty,
-                  double[::1] resid=None):
+def dickey_fuller(u, int terms, int lags, double penalty, bint with_resid):
     """Regress du(t) on the terms, u(t-1) and lagged differences.
 
     With a positive `penalty`, the count up to `lags` that minimises nobs log(SSR) + penalty * count
     on the common rows is chosen, and then fitted on all the rows that it allows. Returns the count
-    (-1 if the design is collinear), the coefficient of u(t-1), its standard error, and the sum of
-    the lagged differences' coefficients. Without lags, `resid` may receive the residuals.
+    (-1 if the design is collinear), the coefficient of u(t-1), its standard error, the sum of the
+    lagged differences' coefficients, and the residuals if they are wanted, which needs no search.
     """
-    cdef Py_ssize_t rows = u.shape[0]
-    if not (0 <= terms <= 3 and 0 <= lags < 30000 and 2 * lags + terms + 2 < rows < INT_MAX):
+    cdef Source source = as_source(u)
+    cdef Py_ssize_t rows = source.periods
+    if not (0 <= terms <= 3 and 0 <= lags < 30000 and 2 * lags + terms + 2 < rows < INT_MAX
+            and source.series == 1 and not (with_resid and penalty > 0)):
         raise ValueError("the regression does not fit in the rows")
-    cdef bint wanted = resid is not None
-    if wanted and (lags or resid.shape[0] != rows - 1):
-        raise ValueError("residuals need no lags, and one row fewer than the data")
-    cdef int j, best, status = NO_MEMORY, p = terms + lags + 2
+    cdef int j, best, status, p = terms + lags + 2
     cdef double slope = 0, se = 0, total = 0
+    cdef double* r
     cdef double* work
-    cdef Column* columns = <Column*>malloc(p * sizeof(Column))
-    cdef double* r = <double*>malloc(((p + 3) * p + (2 + max(terms, 1)) * rows) * sizeof(double))
-    cdef Series s = Series(&u[0], r + (p + 3) * p, rows, terms, 0, 0)
+    cdef double* out = NULL
+    resid = new_vector(rows - 1 - lags, &out) if with_resid else None
+    cdef Column* columns = _design(p, terms, rows, (p + 1) * p, &r)
     with nogil:
-        if columns != NULL and r != NULL:
-            _centre(&s)
-            status = _factor(&s, lags, columns, r)
+        status = _factor(&source, terms, lags, lags + 1, columns, r)
         if 0 <= status < COLLINEAR and penalty > 0:
             best = _best_lags(r, p, lags, rows - 1 - lags, penalty)
             if best < lags:
+                status = _factor(&source, terms, best, best - lags, columns, r)
                 lags, p = best, terms + best + 2
-                status = _factor(&s, lags, columns, r)
         if 0 <= status < COLLINEAR:
             work = r + p * p
             _coefficients(r, p, work)
             slope = work[terms]
-            if wanted:
-                _shocks(&s, work, &resid[0])
+            if with_resid:
+                residuals(columns, p - 1, work, 1, columns + p - 1, rows - 1 - lags, out)
             for j in range(lags):
                 total += work[terms + 1 + j]
             memset(work, 0, p * sizeof(double))
@@ -198,9 +117,8 @@ def dickey_fuller(const double[::1] u, int terms, int lags, double penalty,
             solve_transposed(p - 1, r, p, 1, work, 1)
             se = r[p * p - 1] * sqrt(dot(p - 1, work, work) / (rows - lags - p))
         free(columns)
-        free(r)
     check(status)
-    return -1 if status >= COLLINEAR else lags, slope, se, total
+    return -1 if status >= COLLINEAR else lags, slope, se, total, resid
 
 
 cdef inline void _add_product(double a, double b, double* total, double* lost) noexcept nogil:
@@ -212,8 +130,8 @@ cdef inline void _add_product(double a, double b, double* total, double* lost) n
     lost[0] += (before - (total[0] - part)) + (product - part) + fma(a, b, -product)
 
 
-cdef void _subtract_exactly(const Column* columns, int count, const double* coef, Py_ssize_t rows,
-                            double* out) noexcept nogil:
+cdef wide_void _subtract_exactly(const Column* columns, int count, const double* coef,
+                                 Py_ssize_t rows, double* out) noexcept nogil:
     cdef Py_ssize_t j, t
     cdef double total, lost
     for t in range(rows):
@@ -231,28 +149,11 @@ cdef double _exact_dot(const Column* column, Py_ssize_t rows, const double* y) n
     return total + lost
 
 
-cdef int _residuals(Column* columns, int p, Py_ssize_t rows, double* r, double* work, double* coef,
-                    double* out) noexcept nogil:
-    # The last column on the others. `r` receives the design's factor.
-    cdef int j, status = design_factor(columns, p, rows, r)
-    cdef Py_ssize_t t, step = columns[p - 1].stride
-    cdef const double* x = columns[p - 1].x
-    cdef double weight, start = x[0]
-    if status < 0 or status >= COLLINEAR:
-        return status
-    _coefficients(r, p, coef)
-    if status != BY_QR and columns[0].x == NULL:
-        # Little cancels but the offsets, and those come off first.
-        for t in range(rows):
-            out[t] = x[t * step] - start
-        for j in range(1, p - 1):
-            x, step, weight, start = columns[j].x, columns[j].stride, coef[j], columns[j].x[0]
-            for t in range(rows):
-                out[t] -= weight * (x[t * step] - start)
-        demean(out, rows, 1, out)
-        return status
-    for t in range(rows):
-        out[t] = x[t * step]
+cdef void _exact_residuals(const Column* columns, int p, Py_ssize_t rows, const double* r,
+                           double* work, double* coef, double* out) noexcept nogil:
+    # Those of the last column, however much cancels. The coefficients are refined too.
+    cdef int j
+    write_column(columns + p - 1, 0, 0, rows, out)
     _subtract_exactly(columns, p - 1, coef, rows, out)
     # The coefficients are rounded, so a little of the regressors is left: (R'R)^-1 X'e removes it.
     for j in range(p - 1):
@@ -262,43 +163,80 @@ cdef int _residuals(Column* columns, int p, Py_ssize_t rows, double* r, double* 
     _subtract_exactly(columns, p - 1, work, rows, out)
     for j in range(p - 1):
         coef[j] += work[j]
-    return status
 
 
-def regress(const double[:] y, const double[:, :] x, int terms, double[::1] resid,
-            double[:, ::1] out):
-    """Regress y on p - 1 columns: the terms, then `x` (which may be None). Returns design's status.
+def regress(y, x, int terms):
+    """Regress y on the terms, then `x` (which may be None).
 
-    `out` is (p + 2) x p. It receives the factor, then a row of coefficients, then scratch.
+    Returns the first collinear column or -1, the factor, a list of coefficients, and the residuals.
     """
-    cdef Py_ssize_t j, rows = y.shape[0], count = 0 if x is None else x.shape[1]
-    cdef int status = NO_MEMORY, p = terms + count + 1
-    if (not 0 <= terms <= 3 or not p < rows < INT_MAX or resid.shape[0] != rows
-            or (count and x.shape[0] != rows) or out.shape[0] != p + 2 or out.shape[1] != p):
+    cdef Source left = as_source(y)
+    cdef Source right = Source(NULL, left.periods, 0, 0, 0) if x is None else as_source(x)
+    cdef Py_ssize_t rows = left.periods
+    cdef int j, status, p = terms + right.series + 1
+    cdef double* r
+    cdef double* out
+    cdef double* coef
+    if not (0 <= terms <= 3 and p < rows < INT_MAX and right.periods == rows and left.series == 1):
         raise ValueError("the shapes of the regression do not match")
-    cdef Column* columns = <Column*>malloc(p * sizeof(Column))
-    cdef double* time = <double*>malloc((max(terms - 1, 0) * rows + 1) * sizeof(double))
-    with nogil:
-        if columns != NULL and time != NULL:
-            _fill_time(rows, terms, time)
-            _term_columns(terms, time, rows, columns)
-            for j in range(count):
-                columns[terms + j] = Column(&x[0, j], x.strides[0] // 8, False)
-            columns[p - 1] = Column(&y[0], y.strides[0] // 8, False)
-            status = _residuals(columns, p, rows, &out[0, 0], &out[p + 1, 0], &out[p, 0], &resid[0])
+    factor, resid = new_matrix(p, p, &r), new_vector(rows, &out)
+    cdef Column* columns = _design(p, terms, rows, 2 * p, &coef)
+    try:
+        with nogil:
+            for j in range(right.series):
+                columns[terms + j] = series_of(&right, j, 0, False)
+            columns[p - 1] = series_of(&left, 0, 0, False)
+            status = design_factor(columns, p, rows, r)
+            if 0 <= status < COLLINEAR:
+                _coefficients(r, p, coef)
+                if terms and status != BY_QR:
+                    residuals(columns, p - 1, coef, 1, columns + p - 1, rows, out)
+                else:
+                    _exact_residuals(columns, p, rows, r, coef + p, coef, out)
+        check(status)
+        if status >= COLLINEAR:
+            return status - COLLINEAR, factor, [], resid
+        return -1, factor, [coef[j] for j in range(p - 1)], resid
+    finally:
         free(columns)
-        free(time)
-    check(status)
-    return status
 
 
-def squared_partial_sums(const double[::1] u):
+def gls_detrended(series, bint trend, double distance):
+    """A series less a constant and any trend, as estimated from its quasi-differences.
+
+    Those are u(t) - (1 - distance / T) u(t-1), with the first row kept whole.
+    """
+    cdef Matrix given = view(series)
+    cdef Py_ssize_t t, rows = given.rows
+    if rows < 3 or given.columns != 1:
+        raise ValueError("detrending needs one series of three rows")
+    cdef const double* u = given.at
+    cdef double* out
+    cdef double gap = distance / rows, slope = 0, level, quasi, time
+    # Sums of products of the quasi-differenced constant (c), trend (t) and series (u).
+    cdef double cc = 1 + (rows - 1) * gap * gap, cu = u[0], ct = 0, tt = 0, tu = 0
+    detrended = new_vector(rows, &out)
+    with nogil:
+        for t in range(1, rows):
+            quasi, time = (u[t] - u[t - 1]) + gap * u[t - 1], 1 + gap * (t - 1)
+            cu, ct = cu + gap * quasi, ct + gap * time
+            tt, tu = tt + time * time, tu + time * quasi
+        if trend:
+            slope = (cc * tu - ct * cu) / (cc * tt - ct * ct)
+        level = (cu - ct * slope) / cc
+        for t in range(rows):
+            out[t] = u[t] - (level + slope * t)
+    return detrended
+
+
+def squared_partial_sums(series):
     """The sum over t of (u(1) + ... + u(t))^2."""
+    cdef Matrix u = view(series)
     cdef Py_ssize_t t
     cdef double partial = 0, total = 0
     with nogil:
-        for t in range(u.shape[0]):
-            partial += u[t]
+        for t in range(u.rows * u.columns):
+            partial += u.at[t]
             total += partial * partial
     return total
 

@@ -109,6 +109,7 @@ def test_hansens_drift_cases(function):
         limit = {"trend": "ct", "series": series, "nobs": plain.nobs}
         assert drifting.pvalue == unit_root_pvalue(plain.statistic, **limit)
     assert function(Y, X, drift="y").pvalue == function(Y, X, trend="ct").pvalue
+    assert [function(Y, X, drift=flag).drift for flag in (True, False)] == ["x", None]
 
 
 @pytest.mark.parametrize("trend", TERMS)
@@ -205,7 +206,7 @@ def test_every_option_matters(function, own):
         ({"drift": "x", "trend": "ct"}, "drift goes with trend='c'"),
         ({"drift": "y", "beta": [1, 1, 1]}, "drift applies"),
         ({"drift": "x", "method": "cochrane_orcutt"}, "drift applies"),
-        ({"drift": True}, "drift"),
+        ({"drift": 1}, "drift must be"),
         ({"beta": [1, 1, 1], "method": "cochrane_orcutt"}, "drop one"),
         ({"beta": [1, 1]}, "a weight for each"),
         ({"beta": 2}, "a weight for each"),

@@ -16,9 +16,19 @@ import numpy as np
 from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._kernels import long_run
-from fastcoint._kernels.long_run import KERNELS, RULES
+from fastcoint._kernels.long_run import KERNELS, RULES, centred
 from fastcoint._types import Floats
 from fastcoint.single.long_run import _autoregression
+
+__all__ = [
+    "LongRunMethod",
+    "LongRunParts",
+    "centred",
+    "default_bandwidth",
+    "kernel_weights",
+    "long_run_method",
+    "weighted_lags",
+]
 
 KERNEL_NAMES = {
     "bartlett": "Bartlett",
@@ -44,9 +54,7 @@ def weighted_lags(kernel: str, bandwidth: float, nobs: int) -> int:
 
 def kernel_weights(kernel: str, bandwidth: float, nobs: int) -> Floats:
     """The weights of lags 0, 1, ..., up to the last one that counts in `nobs` rows."""
-    weights = np.empty(weighted_lags(kernel, bandwidth, nobs) + 1)
-    long_run.weights(KERNELS[kernel], bandwidth, weights)
-    return weights
+    return long_run.weights(KERNELS[kernel], bandwidth, weighted_lags(kernel, bandwidth, nobs) + 1)
 
 
 @dataclass(slots=True, eq=False)
@@ -63,11 +71,6 @@ class LongRunParts:
     bandwidth: float | None
     order: int = 0
 
-    @property
-    def one_sided_strict(self) -> Floats:
-        """The sum over j >= 1."""
-        return self.one_sided - self.short_run
-
 
 @dataclass(slots=True, eq=False)
 class LongRunMethod:
@@ -80,7 +83,7 @@ class LongRunMethod:
     max_order: int | None = None
 
     def estimate(self, x: Floats, center: bool = True) -> LongRunParts:
-        """The estimate for finite, C-ordered rows x series data. Kernel sums divide by the rows."""
+        """The estimate for finite rows x series data. Kernel sums divide by the rows."""
         if x.shape[1] > MAX_SERIES:
             raise DataError(
                 f"a long-run covariance takes at most {MAX_SERIES:,} series, not {x.shape[1]:,}; "
@@ -110,7 +113,7 @@ class LongRunMethod:
         return text + (", prewhitened" if self.prewhiten else "")
 
     def _sums(self, x: Floats, center: bool) -> LongRunParts:
-        rows, n = x.shape
+        rows = len(x)
         asked: Any = self.bandwidth
         if asked.__class__ is str:
             asked = default_bandwidth(rows) if asked == "nobs" else RULES[asked]
@@ -119,21 +122,13 @@ class LongRunMethod:
                 f"bandwidth={asked:g} is more than the {rows:,} rows that it would smooth; "
                 "choose a smaller one"
             )
-        out = np.empty((3, n, n))
-        bandwidth, complete = long_run.estimate(x, KERNELS[self.kernel], asked, center, out)
+        two, one, short, width, complete = long_run.estimate(x, KERNELS[self.kernel], asked, center)
         if not complete:
-            weights = kernel_weights(self.kernel, bandwidth, rows)
+            weights = kernel_weights(self.kernel, width, rows)
             lagged = _lagged_sum_by_fft(centred(x) if center else x, weights)
-            out[0] += lagged + lagged.T
-            out[1] += lagged
-        return LongRunParts(out[0], out[1], out[2], bandwidth)
-
-
-def centred(x: Floats) -> Floats:
-    """C-ordered data less its column means, accurate under any offset."""
-    out = np.empty(x.shape)
-    long_run.centre(x, out)
-    return out
+            two += lagged + lagged.T
+            one += lagged
+        return LongRunParts(two, one, short, width)
 
 
 def _lagged_sum_by_fft(x: Floats, weights: Floats) -> Floats:
@@ -179,7 +174,7 @@ def long_run_method(
         return LongRunMethod(kernel, default, prewhiten)
     if isinstance(bandwidth, str) and bandwidth in RULE_NAMES:
         return LongRunMethod(kernel, str(bandwidth), prewhiten)
-    number = isinstance(bandwidth, int | float | numbers.Real) and type(bandwidth) is not bool
+    number = isinstance(bandwidth, (int, float, numbers.Real)) and type(bandwidth) is not bool
     if number and 0 <= bandwidth < 1e18:  # type: ignore[operator]
         return LongRunMethod(kernel, float(bandwidth), prewhiten)
     raise ValueError(

@@ -18,7 +18,7 @@ from fastcoint.report import plots
 from fastcoint.report.document import Cell, Probability, Report, coefficient_table, percent
 from fastcoint.report.result import HypothesisTest
 from fastcoint.single.long_run import _autoregression
-from fastcoint.single.regression._dynamic import dols_result, dynamic_fit, largest_root
+from fastcoint.single.regression._dynamic import dols_result, dynamic_fit
 from fastcoint.single.regression._equation import Fit
 from fastcoint.single.regression._inference import wald_statistic
 from fastcoint.single.regression._result import RegressionResult
@@ -163,8 +163,7 @@ def _simulate(scan: _Scan, resid: Floats, draws: int, **run: Any) -> Floats:
     """The largest statistic in samples with the same regressors and autoregressive errors."""
     nobs, m = resid.shape
     coef, sigma = _autoregression.fit(resid, "aic", None)
-    shrink = LARGEST_ROOT / max(largest_root(coef), LARGEST_ROOT)
-    coef = np.ascontiguousarray(coef * shrink ** np.arange(1, len(coef) + 1)[:, None, None])
+    coef = _autoregression.shrunk(coef, LARGEST_ROOT)
     root = np.linalg.cholesky(sigma).T
 
     def work(count: int, generator: np.random.Generator) -> Floats:
@@ -180,10 +179,10 @@ def _simulate(scan: _Scan, resid: Floats, draws: int, **run: Any) -> Floats:
 
 def _with_break(fit: Fit, result: RegressionResult, row: int, intercept: bool) -> Fit:
     """The regression with the break's regressors after the other levels."""
-    data = replace(fit.equation)
+    data, source = replace(fit.equation), fit.equation.source
     after = (np.arange(data.periods) >= row).astype(np.float64)
     added = [
-        data.add(f"change in {data.labels[j]}", after * (data.source[j] - data.source[j, row - 1]))
+        data.add(f"change in {data.labels[j]}", after * (source[j] - source[j, row - 1]))
         for j, _, _ in data.levels
     ]
     added += [data.add("change in const", after)] if intercept else []

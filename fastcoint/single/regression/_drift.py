@@ -7,6 +7,7 @@ import numpy as np
 
 from fastcoint._errors import warn
 from fastcoint._input import options
+from fastcoint._kernels.regression import standard_errors
 from fastcoint._types import Floats
 from fastcoint.single.regression._equation import Equation, kronecker_root
 
@@ -77,11 +78,9 @@ class Centring:
         errors = np.linalg.cholesky(self.omega[m:, m:]).T @ self.slopes
         return np.hstack([root, kronecker_root(errors, placed)])
 
-    def variances(self, root: Floats, trend: str, first: int, stop: int) -> Floats:
-        """The row sums of squares of the widened root; the usual case has no need to form it."""
+    def standard_errors(self, root: Floats, trend: str, first: int, stop: int) -> Floats:
+        """Those of the widened root; the usual case has no need to form it."""
         k, m = self.slopes.shape
         if m > 1 or trend == "ctt":
-            return np.square(self.widen(root, trend, first, stop)).sum(axis=1)
-        variances = np.add.reduce(root * root, 1)
-        variances[k] += self.variance / (stop - first)
-        return variances
+            return standard_errors(self.widen(root, trend, first, stop), m, 0, 0.0)
+        return standard_errors(root, 1, k, self.variance / (stop - first))

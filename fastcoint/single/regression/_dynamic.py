@@ -7,7 +7,7 @@ import numpy as np
 
 from fastcoint._errors import ConvergenceWarning, DataError, warn
 from fastcoint._input import options
-from fastcoint._kernels import regression
+from fastcoint._kernels import design, regression
 from fastcoint._types import Data, Floats
 from fastcoint.single.long_run import _autoregression
 from fastcoint.single.long_run._engine import long_run_method
@@ -15,7 +15,6 @@ from fastcoint.single.regression._equation import (
     MAX_COEFFICIENTS,
     Equation,
     Fit,
-    as_plan,
     kronecker_root,
     lagged,
     least_squares,
@@ -52,7 +51,7 @@ def dols_result(fit: Fit, spectrum: Spectrum, **fields: Any) -> RegressionResult
     if spectrum.sandwich:
         # Scores in an orthonormal basis, so that no automatic choice depends on the units.
         scores = (fit.resid[:, :, None] * fit.basis()[:, None, :]).reshape(nobs, -1)
-        parts, scale = spectrum.method.estimate(np.ascontiguousarray(scores), False), None
+        parts, scale = spectrum.method.estimate(scores, False), None
         size = np.sqrt(parts.short_run.diagonal())
         size = np.where(size > 0, size, 1)
         values, vectors = np.linalg.eigh(parts.two_sided / np.outer(size, size))
@@ -159,22 +158,12 @@ def _lag_blocks(fit: Fit, order: int) -> Floats:
     # Sorting puts the constant first, so that the series' means stay in one row of the factor.
     columns = tuple(sorted({column for block in shifted for column in block}))
     factor = np.empty((len(columns), len(columns)))
-    regression.factor(data.source, as_plan(columns), fit.first + order, fit.stop, factor)
+    design.factor(data.source.T, columns, fit.first + order, fit.stop, factor)
     place = {column: j for j, column in enumerate(columns)}
     change = np.eye(count + m)
     change[:count, :count], change[:count, count:] = fit.inverse, -fit.coef
     at = [[place[column] for column in block] for block in shifted]
     return np.ascontiguousarray(factor[:, at].transpose(1, 0, 2) @ change)
-
-
-def largest_root(ar_coef: Floats) -> float:
-    """The largest modulus among the roots of an autoregression; 0 if it has no lags."""
-    order, m, _ = ar_coef.shape
-    if order == 0:
-        return 0.0
-    companion = np.eye(order * m, k=-m)
-    companion[:m] = np.hstack(list(ar_coef))
-    return float(np.abs(np.linalg.eigvals(companion)).max())
 
 
 def dgls(
@@ -257,7 +246,7 @@ def dgls(
         )
     filters = np.linalg.solve(errors[:at, :at], errors[:at, at:]).reshape(order, m, m)
     ar_coef = filters.transpose(0, 2, 1)
-    persistence = largest_root(ar_coef)
+    persistence = _autoregression.largest_root(ar_coef)
     if taken > max_iter:
         warn(
             f"dynamic GLS had not converged after {max_iter:,} steps, with errors whose largest "

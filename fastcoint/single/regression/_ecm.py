@@ -328,7 +328,7 @@ def from_regression(
     data.earliest, data.stop = source.start or 0, source.stop
     weights = np.vstack([np.eye(len(fit.y_names)), -fit._own_coef])
     relations = [equation(fit.y_names + fit.names, column) for column in weights.T]
-    return _fit(data, fit.beta, relations, lags, max_lags, method)
+    return _fit(data, fit.beta.reshape(len(series.names), -1), relations, lags, max_lags, method)
 
 
 def ecm(

@@ -9,12 +9,14 @@ import numpy as np
 
 from fastcoint._errors import DataError
 from fastcoint._input import options
-from fastcoint._input.collinear import collinear_error, degeneracy
+from fastcoint._input.collinear import collinear_error
 from fastcoint._input.data import SPARE_ROWS, Panel, as_panels
 from fastcoint._input.terms import CONSTANT, SQUARED_TREND, TREND, Term, given_terms
-from fastcoint._kernels import regression
+from fastcoint._kernels import design, regression
+from fastcoint._kernels.columns import stacked
 from fastcoint._kernels.design import STATUS_COLLINEAR
-from fastcoint._types import Data, Floats, Ints
+from fastcoint._types import Data, Floats
+from fastcoint.single._checks import refuse_lines
 
 Columns: TypeAlias = tuple[tuple[int, int, int], ...]
 """Design columns as the kernels read them: (row of the source, lag, differenced)."""
@@ -26,6 +28,7 @@ TRENDS = {
     "ctt": (CONSTANT, TREND, SQUARED_TREND),
 }
 MAX_COEFFICIENTS = 5_000
+LINE_REMEDY = "; leave it out, and use trend or exog"
 
 
 @lru_cache(maxsize=256)
@@ -38,14 +41,6 @@ def run_of(first: int, count: int, lag: int = 0, differenced: int = 0) -> Column
 def lagged(columns: Columns, first: int, stop: int, step: int = 1) -> Columns:
     """The columns at each lag of range(first, stop, step)."""
     return tuple((row, lag + j, d) for j in range(first, stop, step) for row, lag, d in columns)
-
-
-@lru_cache(maxsize=256)
-def as_plan(columns: Columns) -> Ints:
-    """The columns as a kernel's argument. The array is shared, so it is read-only."""
-    plan = np.array(columns, dtype=np.int64)
-    plan.setflags(write=False)
-    return plan
 
 
 def lag_name(name: str, lag: int) -> str:
@@ -107,10 +102,10 @@ class Equation:
 
     def values(self, columns: Columns, first: int, stop: int) -> Floats:
         """The columns in periods first..stop-1, side by side."""
-        out = np.empty((len(columns), stop - first))
+        out = np.empty((len(columns), stop - first)).T
         if columns:
-            regression.build(self.source, as_plan(columns), first, out)
-        return out.T
+            design.build(self.source.T, columns, first, out)
+        return out
 
     def window(self, before: int, after: int, width: int, spare: int = 0) -> tuple[int, int]:
         """The regression rows (first, stop) of a design that reaches `before` rows back and
@@ -148,7 +143,7 @@ class Equation:
     def factor(self, columns: Columns, first: int, stop: int) -> Floats:
         """The triangular factor of a design whose columns must be independent."""
         out = np.empty((len(columns), len(columns)))
-        status = regression.factor(self.source, as_plan(columns), first, stop, out)
+        status = design.factor(self.source.T, columns, first, stop, out)
         if status >= STATUS_COLLINEAR:
             raise self.collinear(columns, out, status)
         return out
@@ -166,26 +161,15 @@ def distinct(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
-def refuse_lines(series: Floats, names: tuple[str, ...]) -> None:
-    """A constant or a line can pass a regression, with rounding noise as its random part."""
-    for j, (a, b, c) in enumerate(series[:, :3].tolist() if series.shape[1] > 2 else ()):
-        if abs(a - 2 * b + c) <= 1e-9 * (abs(a) + abs(c)) and (fault := degeneracy(series[j])):
-            raise DataError(
-                f"column {names[j]!r} is {fault}, so it has no random part; leave it out, "
-                "and use trend or exog"
-            )
-
-
 def assemble(y: Panel, x: Panel, trend: str, exog: Panel | None, start: Any, end: Any) -> Equation:
     """The equation for panels with the same rows."""
     terms = TRENDS[options.choice("trend", trend, TRENDS)]
     if exog is not None:
         terms += given_terms(exog)
     (periods, k), m, constant = x.values.shape, len(y.names), trend != "n"
-    source = np.empty((k + m + len(terms) - constant, periods))
-    source[:k], source[k : k + m] = x.values.T, y.values.T
+    source = stacked(x.values, y.values, len(terms) - constant)
     labels = x.names + y.names
-    refuse_lines(source[: k + m], labels)
+    refuse_lines(source.T, labels, LINE_REMEDY)
     for term in terms[constant:]:
         source[len(labels)] = term.at(np.arange(periods))
         labels += (term.name,)
@@ -239,14 +223,13 @@ class Fit:
         return self.equation.values(self.regressors, self.first, self.stop) @ self.inverse
 
 
-def least_squares(equation: Equation, columns: Columns, first: int, stop: int) -> Fit:
+def least_squares(
+    equation: Equation, columns: Columns, first: int, stop: int, with_resid: bool = True
+) -> Fit:
     """Regress the responses, which end `columns`, on the rest."""
-    p, m = len(columns), len(equation.responses)
-    factor, inverse = np.empty((p, p)), np.empty((p - m, p - m))
-    coef, resid = np.empty((p - m, m)), np.empty((stop - first, m))
-    counts = len(equation.fixed), len(equation.levels)
-    status = regression.least_squares(
-        equation.source, as_plan(columns), first, *counts, factor, coef, inverse, resid
+    counts = len(equation.fixed), len(equation.levels), len(equation.responses)
+    status, factor, coef, inverse, resid = regression.least_squares(
+        equation.source.T, columns, first, stop, *counts, with_resid
     )
     if status >= STATUS_COLLINEAR:
         raise equation.collinear(columns, factor, status)
@@ -261,4 +244,6 @@ def static_fit(equation: Equation, spare: int = 0) -> Fit:
 
 def kronecker_root(errors: Floats, inverse: Floats) -> Floats:
     """F with F F' = errors' errors (x) inverse inverse'."""
-    return inverse * errors.item() if errors.size == 1 else np.asarray(np.kron(errors.T, inverse))
+    if errors.size == 1:
+        return inverse * errors.item()
+    return np.ascontiguousarray(np.kron(errors.T, inverse))

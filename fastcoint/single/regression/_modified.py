@@ -1,34 +1,36 @@
 """Estimators that correct static OLS with the long-run covariance of its errors and of dx."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fastcoint._input import options
-from fastcoint._kernels import regression
+from fastcoint._kernels import modified
 from fastcoint._kernels.long_run import KERNELS
 from fastcoint._types import Data, Floats
+from fastcoint.single._checks import drift_option, refuse_lines
 from fastcoint.single.long_run._engine import LongRunParts, kernel_weights, long_run_method
 from fastcoint.single.regression._drift import Centring
 from fastcoint.single.regression._equation import (
+    LINE_REMEDY,
     Fit,
-    as_plan,
     kronecker_root,
     lagged,
     least_squares,
     read_equation,
-    refuse_lines,
     static_fit,
 )
 from fastcoint.single.regression._result import RegressionResult
-from fastcoint.single.regression._spectrum import Spectrum, conditional, used
+from fastcoint.single.regression._spectrum import Spectrum, conditional, singular_error, used
 
 
 @dataclass(slots=True, eq=False)
 class _Correction:
-    """eta = [u, dx] from period `first` on, and the regression of u on dx at frequency zero."""
+    """The series [u, dx] from period `first` on, as the rows of `eta`, and the regression of u on
+    dx at frequency zero.
+    """
 
     first: int
     eta: Floats
@@ -52,22 +54,27 @@ class _Correction:
         )
 
 
-def _correction(fit: Fit, drift: bool, spectrum: Spectrum) -> _Correction:
+def _correction(fit: Fit, drift: str | bool | None, spectrum: Spectrum) -> _Correction:
     """The data's first row has no difference, so it drops out here."""
     data, first = fit.equation, max(fit.first, 1)
     nobs, k, m = fit.stop - first, len(data.levels), len(data.responses)
-    eta, drift = np.empty((nobs, m + k)), options.flag("drift", drift)
-    regression.disturbances(data.source, first, fit.resid[first - fit.first :], drift, eta)
+    source, drift = data.source.T, drift_option(drift)
+    if drift == "y":
+        raise ValueError(
+            "drift='y' puts a trend in the relation, so state it with trend='ct'; here drift only "
+            "says whether x may drift: 'x' or None"
+        )
+    eta = modified.disturbances(source, fit.resid, first, fit.stop, k, drift is not None)
     if drift and data.trend == "ctt":
         time = np.arange(nobs) - (nobs - 1) / 2
-        eta[:, m:] -= np.outer(time, time @ eta[:, m:]) / (time @ time)
-    refuse_lines(data.source[: k + m, first : fit.stop], data.labels)
-    parts = spectrum.method.estimate(eta, False)
+        eta[m:] -= np.outer(eta[m:] @ time, time) / (time @ time)
+    refuse_lines(source[first : fit.stop], data.labels[: k + m], LINE_REMEDY)
+    parts = spectrum.method.estimate(eta.T, False)
     slopes, scale = conditional(parts.two_sided, m)
     centring = None
     if drift and data.trend == "n":
         # No constant could take the error of the mean of dx, so y is corrected by dx itself.
-        regression.disturbances(data.source, first, fit.resid[first - fit.first :], False, eta)
+        eta = modified.disturbances(source, fit.resid, first, fit.stop, k, False)
     elif drift:
         centring = Centring(parts.two_sided, slopes, parts.two_sided.item(0) - scale.item(0) ** 2)
     if spectrum.dof != "none":
@@ -83,7 +90,7 @@ def fmols(
     exog: Data | None = None,
     start: Any = None,
     end: Any = None,
-    drift: bool = True,
+    drift: str | bool | None = "x",
     kernel: str = "bartlett",
     bandwidth: float | str | None = None,
     prewhiten: bool = False,
@@ -100,9 +107,9 @@ def fmols(
     Parameters
     ----------
     y, x, trend, exog, start, end : as for `static_ols`.
-    drift : whether x may drift, so that dx loses its mean (with trend="ctt", its trend). The
-        standard errors of the terms allow for that estimate. With trend="n" only the long-run
-        covariance is centred, and x must not drift.
+    drift : "x" (or True) if x may drift, so that dx loses its mean (with trend="ctt", its trend);
+        None (or False) if it does not. The standard errors of the terms allow for that estimate.
+        With trend="n" only the long-run covariance is centred, and x must not drift.
     kernel, bandwidth, prewhiten, order, max_order : as for `long_run_covariance`.
     dof : "equation" allows for the coefficients that were estimated; "none" does not.
 
@@ -118,13 +125,14 @@ def fmols(
     spectrum = Spectrum(long_run_method(kernel, bandwidth, prewhiten, order, max_order), dof)
     data = read_equation(y, x, trend, exog, start, end)
     fit = static_fit(data, spare=1)
-    by = _correction(fit, drift, spectrum)
+    by, source = _correction(fit, drift, spectrum), data.source.T
     if by.first != fit.first:
-        fit.first, stored = by.first, len(data.terms) - (trend != "n")
-        if not regression.drop_first(data.source, stored, fit.resid, fit.coef, fit.inverse):
-            fit = least_squares(data, fit.columns, by.first, fit.stop)
-    design = data.source, as_plan(fit.columns), fit.first, len(data.fixed)
-    regression.fully_modify(*design, by.eta, by.slopes, by.parts.one_sided, fit.inverse, fit.coef)
+        fit.first = by.first
+        if not modified.drop_first(source, len(data.levels), fit.resid, fit.coef, fit.inverse):
+            fit = least_squares(data, fit.columns, by.first, fit.stop, False)
+    modified.fully_modify(
+        source, by.first, by.eta, by.slopes, by.parts.one_sided, fit.inverse, fit.coef
+    )
     return by.result("fmols", fit, fit.coef, fit.inverse)
 
 
@@ -136,7 +144,7 @@ def ccr(
     exog: Data | None = None,
     start: Any = None,
     end: Any = None,
-    drift: bool = True,
+    drift: str | bool | None = "x",
     kernel: str = "bartlett",
     bandwidth: float | str | None = None,
     prewhiten: bool = False,
@@ -162,15 +170,13 @@ def ccr(
     data = read_equation(y, x, trend, exog, start, end)
     static = static_fit(data, spare=1)
     by = _correction(static, drift, spectrum)
-    k, m = by.slopes.shape
-    size = np.sqrt(by.parts.short_run.diagonal())[:, None]
-    shift = np.linalg.solve(by.parts.short_run / (size * size.T), by.parts.one_sided[:, m:] / size)
-    weights = np.hstack([shift, shift @ static.coef[:k]]) / size
-    weights[m:, k:] += by.slopes
-    source = data.source.copy()
-    source[: k + m, by.first : static.stop] -= weights.T @ by.eta.T
-    fit = least_squares(replace(data, source=source), static.columns, by.first, static.stop)
-    fit.equation = data
+    source, sums = data.source, (by.parts.one_sided, by.parts.short_run)
+    moved = modified.canonical(source.T, by.first, by.eta, by.slopes, *sums, static.coef)
+    if moved is None:
+        raise singular_error()
+    data.source = moved
+    fit = least_squares(data, static.columns, by.first, static.stop, False)
+    data.source = source
     return by.result("ccr", fit, fit.coef, fit.inverse)
 
 
@@ -182,7 +188,7 @@ def band_spectrum(
     exog: Data | None = None,
     start: Any = None,
     end: Any = None,
-    drift: bool = True,
+    drift: str | bool | None = "x",
     kernel: str = "bartlett",
     bandwidth: float | str | None = None,
     dof: str = "none",
@@ -214,14 +220,15 @@ def band_spectrum(
     data.factor(data.fixed + data.levels + data.responses, *rows)
     fit = least_squares(data, columns, *rows)
     by = _correction(fit, drift, spectrum)
-    (k, m), terms, nobs = by.slopes.shape, len(data.fixed), len(by.eta)
+    (k, m), terms, nobs = by.slopes.shape, len(data.fixed), len(fit.resid)
+    steps = by.eta[m:].T
 
     # In the orthonormal basis of [terms, x(t-1)], y+ is Q target + rest.
-    basis, related = fit.basis(), by.eta[:, m:] @ by.slopes
+    basis, related = fit.basis(), steps @ by.slopes
     moved = basis.T @ related
     target, rest = fit.factor[:-m, -m:] - moved, fit.resid - related + basis @ moved
     width = by.parts.bandwidth or 0.0
-    levels = np.ascontiguousarray(np.hstack([rest, basis[:, terms:]]))
+    levels = np.vstack([rest.T, basis.T[terms:]]).T
     spectra = long_run_method(kernel, width).estimate(levels, False).two_sided
     root = np.linalg.inv(conditional(np.ascontiguousarray(spectra[m:, m:]), k)[1])
     target[terms:] += root @ (root.T @ spectra[m:, :m])
@@ -231,7 +238,7 @@ def band_spectrum(
 
     coef = fit.inverse @ target
     # The relation has x(t), not x(t-1): the terms give up the growth of x in one period.
-    change = (data.values(data.innovations, fit.first, fit.stop) - by.eta[:, m:]) @ coef[:k]
+    change = (data.values(data.innovations, fit.first, fit.stop) - steps) @ coef[:k]
     coef[k:] -= fit.inverse[k:, :terms] @ (basis[:, :terms].T @ change)
     if by.centring is not None:
         # That also gives up the part of the error of the mean that goes with the coefficients.

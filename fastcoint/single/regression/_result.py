@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from fastcoint._errors import warn
+from fastcoint._kernels.regression import standard_errors
 from fastcoint._persistence import first_order_roots, half_life
 from fastcoint._types import Data, Floats, Seed
 from fastcoint.distributions._standard import normal_quantile
@@ -41,8 +42,8 @@ STATIC_CAVEAT = (
 class RegressionResult(Estimates):
     """The long-run relation y(t) = coef' [x(t), deterministic terms, exog(t)] + u(t).
 
-    With one left-hand series, `coef`, `se` and `resid` are vectors. With several they have one
-    column for each, and `cov` is that of `coef` stacked column by column.
+    With one left-hand series, `coef`, `se`, `beta` and `resid` are vectors. With several they have
+    one column for each, and `cov` is that of `coef` stacked column by column.
 
     Attributes
     ----------
@@ -103,6 +104,11 @@ class RegressionResult(Estimates):
         """Without its last axis, if there is only one equation."""
         return columns[..., 0][()] if columns.shape[-1] == 1 else columns
 
+    def _long_run(self, rows: Floats) -> Floats:
+        """The rows of `names`, shaped in the same way."""
+        count = len(rows) - len(self._short_run)
+        return rows[:count, 0] if rows.shape[1] == 1 else rows[:count]
+
     # Estimates
 
     @property
@@ -127,20 +133,18 @@ class RegressionResult(Estimates):
     @property
     def coef(self) -> Floats:
         """The long-run coefficients."""
-        return self._shaped(self._coef[: self._count])
+        return self._long_run(self._coef)
 
     @lazy
     def _se(self) -> Floats:
         if self._centring is None:
-            variances = np.add.reduce(self._root * self._root, 1)
-        else:
-            variances = self._centring.variances(self._root, self.trend, self._first, self._stop)
-        return np.sqrt(variances).reshape(-1, len(self._coef)).T
+            return standard_errors(self._root, self._coef.shape[1], 0, 0.0)
+        return self._centring.standard_errors(self._root, self.trend, self._first, self._stop)
 
     @property
     def se(self) -> Floats:
         """Standard errors of `coef`."""
-        return self._shaped(self._se[: self._count])
+        return self._long_run(self._se)
 
     @lazy
     def _long_run_root(self) -> Floats:
@@ -162,8 +166,9 @@ class RegressionResult(Estimates):
 
     @lazy
     def beta(self) -> Floats:
-        """The cointegrating vectors as columns: the identity, then minus the slopes."""
-        return np.vstack([np.eye(len(self.y_names)), -self._coef[: len(self._equation.levels)]])
+        """The cointegrating vector: 1, then minus the slopes. Several have the identity on top."""
+        slopes = self._coef[: len(self._equation.levels)]
+        return self._shaped(np.vstack([np.eye(len(self.y_names)), -slopes]))
 
     @property
     def short_run_names(self) -> tuple[str, ...]:

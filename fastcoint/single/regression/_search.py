@@ -1,9 +1,6 @@
 """Leads and lags by information criterion: every candidate from one factor, on the same rows."""
 
-import math
 from dataclasses import dataclass
-
-import numpy as np
 
 from fastcoint._input import options
 from fastcoint._input.options import criterion_penalty
@@ -59,10 +56,9 @@ def criteria(
     m, width = len(responses), len(always) + (leads + lags) * len(moving) + len(responses)
     first, stop = equation.window(equation.lost + lags, leads, width)
     columns = always + lagged(moving, -1, -leads - 1, -1) + lagged(moving, 1, lags + 1) + responses
-    values, nobs = np.empty((leads + 1, lags + 1)), stop - first
-    regression.lead_lag_grid(equation.factor(columns, first, stop), len(moving), m, values)
-    counts = len(always) + len(moving) * np.add.outer(np.arange(leads + 1), np.arange(lags + 1))
-    return values - m * math.log(nobs) + counts * (m * criterion_penalty(criterion, nobs) / nobs)
+    factor, nobs = equation.factor(columns, first, stop), stop - first
+    price = m * criterion_penalty(criterion, nobs) / nobs
+    return regression.criteria(factor, leads, lags, len(moving), m, nobs, price)
 
 
 def leads_and_lags(

@@ -4,43 +4,29 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from fastcoint._errors import DataError
 from fastcoint._input import options
-from fastcoint._input.options import criterion_penalty
-from fastcoint._kernels import regression
+from fastcoint._kernels import modified
 from fastcoint._types import Floats
-from fastcoint.single.long_run._autoregression import MAX_COLUMNS
 from fastcoint.single.long_run._engine import LongRunMethod, LongRunParts
 
 DOF_RULES = ("equation", "none")
 
 
+def singular_error() -> DataError:
+    """The error for disturbances whose covariance cannot be inverted."""
+    return DataError(
+        "the long-run covariance is singular: a series of x may be stationary or a plain "
+        "trend, or the bandwidth too large for the sample"
+    )
+
+
 def conditional(omega: Floats, m: int) -> tuple[Floats, Floats]:
     """The slopes of the first m variables on the others, and the factor of what is left."""
-    slopes, factor = np.empty((len(omega) - m, m)), np.empty((m, m))
-    if not regression.condition(omega, slopes, factor):
-        raise DataError(
-            "the long-run covariance is singular: a series of x may be stationary or a plain "
-            "trend, or the bandwidth too large for the sample"
-        )
-    return slopes, factor
-
-
-def _scalar_autoregression(resid: Floats, method: LongRunMethod) -> tuple[float, int]:
-    """The engine's "ar" variance and order for one series, compiled; 0 where it cannot tell.
-
-    This is the default of `dols`, and runs once for each draw of a break test.
-    """
-    rows, order = len(resid), method.order
-    if isinstance(order, str):
-        limit = max(0, min(int(rows ** (1 / 3) + 1e-9), rows // 4 - 1))
-        order = limit if method.max_order is None else method.max_order
-    if rows < 2 * order + 3 or order >= MAX_COLUMNS:
-        return 0.0, order
-    cost = criterion_penalty(method.order, rows - order) if isinstance(method.order, str) else 0.0
-    return regression.error_variance(resid.ravel(), order, cost)
+    parts = modified.condition(omega, m)
+    if parts is None:
+        raise singular_error()
+    return parts
 
 
 @dataclass(slots=True, eq=False)
@@ -67,11 +53,6 @@ class Spectrum:
     def errors(self, resid: Floats, regressors: int) -> tuple[Floats, dict[str, Any]]:
         """The factor of the long-run covariance of least-squares residuals, and what it `used`."""
         nobs, m = resid.shape
-        if m == 1 and self.method.kernel == "ar":
-            variance, order = _scalar_autoregression(resid, self.method)
-            if variance:
-                scale = math.sqrt(variance) * self.inflation(order, nobs, regressors, 1)
-                return np.array([[scale]]), {"order": order}
         parts = self.method.estimate(resid, False)
         factor = conditional(parts.two_sided, m)[1]
         return factor * self.inflation(parts.order, nobs, regressors, m), used(parts)

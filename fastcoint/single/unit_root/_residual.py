@@ -9,6 +9,7 @@ from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._input.data import Panel, as_panel, as_panels
 from fastcoint._types import Data
+from fastcoint.single._checks import drift_option
 from fastcoint.single.unit_root import _vector
 from fastcoint.single.unit_root._result import ResidualTestResult, shared_fields
 from fastcoint.single.unit_root._rules import TERM_COUNTS
@@ -45,7 +46,6 @@ def _check_case(trend: str, drift: str | None, method: str, known: bool) -> None
         raise ValueError("method says how to estimate the vector, and beta gives it; drop one")
     if drift is None:
         return
-    options.choice("drift, unless None,", drift, ("x", "y"))
     if known or method != "ols":
         raise ValueError(
             "drift applies to a vector estimated by least squares; otherwise use trend='ct' if "
@@ -64,11 +64,12 @@ def _run(
     y: Data,
     x: Data | None,
     trend: str,
-    drift: str | None,
+    drift: str | bool | None,
     beta: Any,
     method: str,
     level: float,
 ) -> ResidualTestResult:
+    drift = drift_option(drift)
     _check_case(trend, drift, method, beta is not None)
     level = options.probability("level", level)
     left, right = _read(y, x)
@@ -100,13 +101,12 @@ def _run(
         limit |= (
             {"trend": "ct", "series": len(names) - 1} if drift == "x" else {"series": len(names)}
         )
-    weights = slopes.tolist()
     return ResidualTestResult(
         **shared_fields(name, statistic, outcome, left, level, limit),
         trend=trend,
         names=names,
-        beta=np.array([1.0, *[0.0 - weight for weight in weights]]),
-        coef=np.array(weights + _vector.in_rows(fixed, rows)),
+        beta=np.array([1.0, *[0.0 - slope for slope in slopes]]),
+        coef=np.array(slopes + _vector.in_rows(fixed, rows)),
         resid=resid,
         method=method,
         drift=drift,
@@ -122,7 +122,7 @@ def engle_granger(
     max_lags: int | None = None,
     trend: str = "c",
     test: str = "t",
-    drift: str | None = None,
+    drift: str | bool | None = None,
     beta: Any = None,
     method: str = "ols",
     level: float = 0.05,
@@ -141,7 +141,8 @@ def engle_granger(
     lags, max_lags, test, level : as in `adf`.
     trend : the terms: "n" none, "c" a constant, "ct" also a trend, "ctt" also its square.
     drift : Hansen's three cases, for trend="c". None: no series drifts. "x": a regressor does, and
-        y may; the p-value changes. "y": y alone does; a trend joins the regression.
+        y may; the p-value changes. "y": y alone does; a trend joins the regression. True stands
+        for "x" and False for None.
     beta : a known vector over y and x, such as [1, -1] or {"spot": 1, "forward": -1}. The test is
         then `adf` on that spread, which has more power.
     method : "ols", or "cochrane_orcutt" for Hansen's variant. Its limit is Dickey-Fuller's,
@@ -172,7 +173,7 @@ def phillips_ouliaris(
     kernel: str = "bartlett",
     bandwidth: float | str | None = None,
     prewhiten: bool = False,
-    drift: str | None = None,
+    drift: str | bool | None = None,
     beta: Any = None,
     method: str = "ols",
     level: float = 0.05,

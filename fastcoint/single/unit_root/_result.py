@@ -182,7 +182,7 @@ class ResidualTestResult(UnitRootResult):
             self.names, [*self._panel.values.T, *self._others.values.T], strict=True
         ):
             with suppress(DataError):
-                outcome = test(u.copy(), TERM_COUNTS[self.trend], name)
+                outcome = test(u, TERM_COUNTS[self.trend], name)
                 pvalue = unit_root_pvalue(outcome.statistic, trend=self.trend, nobs=outcome.nobs)
                 found += [name] * (pvalue < self.level)
         return found

@@ -3,16 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from fastcoint._errors import DataError
 from fastcoint._input import options
-from fastcoint._input.collinear import degeneracy
 from fastcoint._kernels import unit_root
-from fastcoint._kernels.design import STATUS_COLLINEAR
 from fastcoint._kernels.long_run import KERNELS
 from fastcoint._types import Floats
 from fastcoint.report.document import counted
+from fastcoint.single._checks import refuse_lines
 from fastcoint.single.long_run._engine import LongRunMethod, centred, long_run_method, weighted_lags
 from fastcoint.single.unit_root._rules import (
     criterion_penalty,
@@ -40,14 +37,9 @@ class Outcome:
 
 
 def require_random(values: Floats, names: Sequence[str]) -> None:
-    """Refuse a column that is a constant or a straight line. Four rows clear nearly all others."""
-    if len(values) < FEWEST_ROWS:
-        return
-    for j, name in enumerate(names):
-        first, last = values.item(0, j), values.item(-1, j)
-        bend = first - 2 * values.item(1, j) + values.item(2, j)
-        if abs(bend) <= 1e-13 * (abs(first) + abs(last)) and (fault := degeneracy(values[:, j])):
-            raise DataError(f"column {name!r} is {fault}, so it has no random part to test")
+    """Refuse a column that is a constant or a straight line, unless its rows are too few anyway."""
+    if len(values) >= FEWEST_ROWS:
+        refuse_lines(values, names, " to test")
 
 
 def _singular(what: str) -> DataError:
@@ -68,24 +60,11 @@ def _require_rows(rows: int, needed: int, request: str = "") -> None:
 
 def _detrended(u: Floats, terms: int, what: str) -> Floats:
     if terms < 2:
-        return centred(u[:, None]).ravel() if terms else u
-    resid, out = np.empty(len(u)), np.empty((terms + 3, terms + 1))
-    if unit_root.regress(u, None, terms, resid, out) >= STATUS_COLLINEAR:
+        return centred(u) if terms else u
+    collinear, _, _, resid = unit_root.regress(u, None, terms)
+    if collinear >= 0:
         raise _singular(what)
     return resid
-
-
-def _gls_detrended(u: Floats, terms: int) -> Floats:
-    """u less the terms, as estimated from quasi-differences with the first row kept whole."""
-    rows = len(u)
-    both = np.ones((terms + 1, rows))
-    both[0] = u
-    if terms == 2:
-        both[2] = np.arange(rows)
-    quasi = both.copy()
-    quasi[:, 1:] -= (1 - GLS_DISTANCE[terms] / rows) * both[:, :-1]
-    moments = quasi[1:] @ quasi.T
-    return u - np.linalg.solve(moments[:, 1:], moments[:, 0]) @ both[1:]
 
 
 class DickeyFuller:
@@ -115,7 +94,7 @@ class DickeyFuller:
         penalty = (
             criterion_penalty(self.lags, rows - 1 - most) if isinstance(self.lags, str) else 0.0
         )
-        lags, slope, se, short_run = unit_root.dickey_fuller(u, terms, most, penalty)
+        lags, slope, se, short_run, _ = unit_root.dickey_fuller(u, terms, most, penalty, False)
         if lags < 0:
             raise _singular(what)
         nobs = rows - 1 - lags
@@ -149,7 +128,8 @@ class DickeyFullerGLS(DickeyFuller):
             lags, most = search.lags, search.max_lags
         else:
             lags, most = self.lags, None
-        outcome = DickeyFuller("t", lags, None)(_gls_detrended(plain, terms), 0, what)
+        detrended = unit_root.gls_detrended(plain, terms == 2, GLS_DISTANCE[terms])
+        outcome = DickeyFuller("t", lags, None)(detrended, 0, what)
         outcome.max_lags = most
         return outcome
 
@@ -177,7 +157,7 @@ class PhillipsPerron:
 
     def _variances(self, resid: Floats, what: str) -> tuple[float, float, Outcome]:
         """The long-run variance, the sum of squares, and an outcome that lacks its statistic."""
-        parts, nobs = self.method.estimate(resid[:, None], False), len(resid)
+        parts, nobs = self.method.estimate(resid.reshape(-1, 1), False), len(resid)
         long_run, short_run = parts.two_sided.item(), parts.short_run.item()
         if not long_run > 1e-12 * short_run:
             raise DataError(f"the long-run variance of {what} is zero; use a smaller bandwidth")
@@ -187,8 +167,7 @@ class PhillipsPerron:
 
     def __call__(self, u: Floats, terms: int, what: str, series: int = 1) -> Outcome:
         self.check_rows(len(u), series)
-        resid = np.empty(len(u) - 1)
-        lags, slope, se, _ = unit_root.dickey_fuller(u, terms, 0, 0.0, resid)
+        lags, slope, se, _, resid = unit_root.dickey_fuller(u, terms, 0, 0.0, True)
         if lags < 0:
             raise _singular(what)
         long_run, ssr, outcome = self._variances(resid, what)

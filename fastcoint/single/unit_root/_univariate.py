@@ -28,7 +28,7 @@ def _run(
             "them all with fastcoint.integration_order"
         )
     require_random(panel.values, panel.names)
-    outcome = method(panel.values.ravel(), terms, f"column {panel.names[0]!r}")
+    outcome = method(panel.values, terms, f"column {panel.names[0]!r}")
     fields = shared_fields(name, method, outcome, panel, level, {"test": table, "trend": trend})
     return UnitRootResult(**fields, trend=trend, names=panel.names)
 

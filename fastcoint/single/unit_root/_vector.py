@@ -1,9 +1,6 @@
-"""The cointegrating vector of a residual test: estimated in two ways, or given.
+"""The cointegrating vector of a residual test: estimated in two ways, or given."""
 
-Each function returns the slopes on x, the kernel's coefficients of the terms, and the residuals.
-"""
-
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -19,21 +16,16 @@ from fastcoint.single.unit_root._result import TERM_NAMES
 ROOT_ADJUSTMENT = 10.0
 MAX_ITERATIONS = 2_000
 
-
-def _regress(
-    y: Floats, x: Floats | None, terms: int, owners: tuple[str, ...], panels: tuple[Panel, ...]
-) -> tuple[Floats, Floats, Floats]:
-    p = terms + len(owners)
-    resid, out = np.empty(len(y)), np.empty((p + 2, p))
-    column = unit_root.regress(y, x, terms, resid, out) - design.STATUS_COLLINEAR
-    if column >= 0:
-        raise collinear_error(out[:p], column, TERM_NAMES[:terms] + owners, panels)
-    return out[p, terms:-1], out[p, :terms], resid
+Relation: TypeAlias = tuple[list[float], list[float], Floats]
+"""The slopes on x, the kernel's coefficients of the terms, and the residuals."""
 
 
-def least_squares(y: Panel, x: Panel, terms: int) -> tuple[Floats, Floats, Floats]:
+def least_squares(y: Panel, x: Panel, terms: int) -> Relation:
     """The regression of y on the terms and x, in all rows."""
-    return _regress(y.values[:, 0], x.values, terms, x.names + y.names, (y, x))
+    column, factor, coef, resid = unit_root.regress(y.values, x.values, terms)
+    if column >= 0:
+        raise collinear_error(factor, column, TERM_NAMES[:terms] + x.names + y.names, (y, x))
+    return coef[terms:], coef[:terms], resid
 
 
 def known_slopes(beta: Any, names: tuple[str, ...]) -> Floats:
@@ -58,28 +50,27 @@ def known_slopes(beta: Any, names: tuple[str, ...]) -> Floats:
     return -vector[1:, 0] / vector[0, 0]
 
 
-def with_slopes(y: Panel, x: Panel, terms: int, slopes: Floats) -> tuple[Floats, Floats, Floats]:
+def with_slopes(y: Panel, x: Panel, terms: int, slopes: Floats) -> Relation:
     """The spread y - x slopes, regressed on the terms alone."""
     spread = y.values[:, 0].copy()
     start = spread[0] - x.values[0] @ slopes if terms else 0.0
     unit_root.subtract(x.values, np.concatenate([[start], slopes]), spread)
-    p = terms + 1
-    resid, out = np.empty(len(spread)), np.empty((p + 2, p))
+    collinear, resid = -1, spread
+    fixed: list[float] = []
     if terms:
-        status = unit_root.regress(spread, None, terms, resid, out)
-        out[p, 0] += start
-    else:
-        status, resid = 0, spread
+        collinear, _, fixed, resid = unit_root.regress(spread, None, terms)
     size = np.abs(y.values).max() + np.abs(x.values).max(axis=0) @ np.abs(slopes)
-    if status >= design.STATUS_COLLINEAR or np.ptp(resid) <= 8 * np.finfo(float).eps * size:
+    if collinear >= 0 or np.ptp(resid) <= 8 * np.finfo(float).eps * size:
         raise DataError(
             f"beta combines {options.listing(y.names + x.names)} exactly: their spread has no "
             "random part to test"
         )
-    return slopes, out[p, :terms], resid
+    if terms:
+        fixed[0] += float(start)
+    return slopes.tolist(), fixed, resid
 
 
-def cochrane_orcutt(y: Panel, x: Panel, terms: int) -> tuple[Floats, Floats, Floats]:
+def cochrane_orcutt(y: Panel, x: Panel, terms: int) -> Relation:
     """Slopes from quasi-differences z(t) - root z(t-1), iterated with the residuals' root.
 
     Without cointegration the root tends to one and the slopes to those of the differences, a
@@ -92,7 +83,7 @@ def cochrane_orcutt(y: Panel, x: Panel, terms: int) -> tuple[Floats, Floats, Flo
     time = np.linspace(-1, 1, rows)
     source = np.column_stack([x.values, resid, time, time * time])
     fixed = [(-1, 0, 0), (n, 0, 0), (n + 1, 0, 0)][:terms]
-    plan = np.array(fixed + [(j, 1 - d, d) for d in (0, 1) for j in range(n)], np.int64)
+    plan = fixed + [(j, 1 - d, d) for d in (0, 1) for j in range(n)]
     factor = np.empty((len(plan), len(plan)))
     column = design.factor(source, plan, 1, rows, factor) - design.STATUS_COLLINEAR
     if 0 <= column < terms + n:
@@ -116,13 +107,13 @@ def cochrane_orcutt(y: Panel, x: Panel, terms: int) -> tuple[Floats, Floats, Flo
     else:
         message = f"the Cochrane-Orcutt root still moved after {MAX_ITERATIONS:,} iterations"
         warn(message, ConvergenceWarning)
-    return with_slopes(y, x, terms, slopes - weights[:-1] * units[-1] / units[:-1])
+    return with_slopes(y, x, terms, np.array(slopes) - weights[:-1] * units[-1] / units[:-1])
 
 
-def in_rows(coef: Floats, rows: int) -> list[float]:
+def in_rows(coef: list[float], rows: int) -> list[float]:
     """The coefficients of 1, t and t^2 for t = 1..rows, from those for time between -1 and 1."""
     if len(coef) < 2:
-        return coef.tolist()
-    a, b, c = [*coef.tolist(), 0.0][:3]
+        return coef
+    a, b, c = [*coef, 0.0][:3]
     step, shift = 2 / (rows - 1), -(rows + 1) / (rows - 1)
     return [a + shift * (b + c * shift), step * (b + 2 * c * shift), c * step * step][: len(coef)]

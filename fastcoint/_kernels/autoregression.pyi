@@ -1,0 +1,6 @@
+from fastcoint._types import Floats
+
+def fit(x: Floats, order: int, price: float) -> tuple[Floats, Floats, int]: ...
+def recolour(
+    x: Floats, coef: Floats, white_two_sided: Floats, white_one_sided: Floats
+) -> tuple[Floats, Floats, Floats] | None: ...

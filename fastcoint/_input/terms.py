@@ -9,6 +9,7 @@ import numpy as np
 from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._input.data import Panel
+from fastcoint._kernels.terms import tabulate
 from fastcoint._types import Floats, Ints
 
 SYSTEM_TRENDS = {
@@ -48,17 +49,7 @@ class Term:
 
     def at(self, rows: Ints) -> Floats:
         """The values in the given rows."""
-        if self.data is not None:
-            if self.order == 0:
-                return self.data[rows]
-            return self.data[rows - self.order + 1] - self.data[rows - self.order]
-        if self.kind == "power":
-            return (rows + 1.0) ** self.order
-        if self.kind == "season":
-            return (rows % self.order == self.row) - 1.0 / self.order
-        if self.kind == "ramp":
-            return np.maximum(rows - self.row + 1.0, 0.0)
-        return (rows == self.row if self.kind == "impulse" else rows >= self.row).astype(np.float64)
+        return term_matrix((self,), rows)[:, 0]
 
 
 CONSTANT = Term("const", "power", 0)
@@ -66,11 +57,14 @@ TREND = Term("trend", "power", 1)
 SQUARED_TREND = Term("trend^2", "power", 2)
 
 
-def term_matrix(terms: tuple[Term, ...], rows: Ints) -> Floats:
-    """The terms side by side, one row for each of `rows`."""
-    matrix = np.empty((len(rows), len(terms)))
-    for j, term in enumerate(terms):
-        matrix[:, j] = term.at(rows)
+def term_matrix(terms: tuple[Term, ...], rows: Ints, tied: tuple[Term, ...] = ()) -> Floats:
+    """The terms side by side, one row for each of `rows`; then the `tied` ones, a row earlier."""
+    every = (*terms, *tied)
+    matrix = tabulate(every, np.ascontiguousarray(rows, np.float64), len(terms))
+    for j, term in enumerate(every):
+        if (data := term.data) is not None:
+            at, lag = rows - (j >= len(terms)), term.order
+            matrix[:, j] = data[at - lag + 1] - data[at - lag] if lag else data[at]
     return matrix
 
 
@@ -110,10 +104,12 @@ class SystemTerms:
     tabulated: bool = field(init=False)
 
     def __post_init__(self) -> None:
-        self.names = tuple(term.name for term in self.free + self.tied)
-        leads = [bool(group) and group[0].is_constant for group in (self.free, self.tied)]
-        self.constant = 1 if leads[0] else 2 if leads[1] else 0
-        self.tabulated = all(term.kind == "power" for term in self.tied)
+        free, tied = self.free, self.tied
+        self.names = tuple([term.name for term in free + tied])
+        self.constant = (
+            1 if free and free[0].is_constant else 2 if tied and tied[0].is_constant else 0
+        )
+        self.tabulated = all(term.kind == "power" for term in tied)
 
     def at_lags(self, lags: int, panel: Panel) -> "SystemTerms":
         """The complete terms of the model with `lags` lagged differences."""
@@ -149,8 +145,8 @@ class SystemTerms:
         constant = self.constant
         if len(self.names) == (constant > 0):
             return None, 0, constant
-        free, tied, at = self.free[constant == 1 :], self.tied[constant == 2 :], np.arange(rows)
-        return np.hstack([term_matrix(free, at), term_matrix(tied, at - 1)]), len(free), constant
+        free, tied = self.free[constant == 1 :], self.tied[constant == 2 :]
+        return term_matrix(free, np.arange(rows), tied), len(free), constant
 
 
 CASES = {

@@ -20,3 +20,16 @@ cdef enum:
 
 cdef inline double* aligned(void* memory) noexcept nogil:
     return <double*>((<size_t>memory + 63) & ~<size_t>63)
+
+# Rows are worked on in pairs of vectors, so their length is a multiple of that.
+cdef inline Py_ssize_t padded(Py_ssize_t count) noexcept nogil:
+    return (count + 2 * LANES - 1) & -(2 * LANES)
+
+# out = x - weight y, for a `padded` width. `out` may be x.
+cdef inline inner_void combine(Py_ssize_t width, const double* x, double weight, const double* y,
+                               double* out) noexcept nogil:
+    cdef Py_ssize_t j = 0
+    while j < width:
+        (<Lanes*>(out + j))[0] = (<const Lanes*>(x + j))[0] - weight * (<const Lanes*>(y + j))[0]
+        (<Lanes*>(out + j))[1] = (<const Lanes*>(x + j))[1] - weight * (<const Lanes*>(y + j))[1]
+        j += 2 * LANES

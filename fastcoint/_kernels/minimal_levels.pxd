@@ -1,6 +1,3 @@
-from fastcoint._kernels.lanes cimport LANES
-
-
 # What is kept of one set along the search. Column j belongs to members[j].
 cdef struct Level:
     int rank, size
@@ -11,10 +8,6 @@ cdef struct Level:
     double* lengths     # ld: the dual vectors' squared lengths
     double* dual        # rows x ld: the dual vectors, in an orthonormal basis of the set's span
     void* memory
-
-# Rows are worked on in pairs of vectors, so their length is a multiple of that.
-cdef inline Py_ssize_t padded(Py_ssize_t count) noexcept nogil:
-    return (count + 2 * LANES - 1) & -(2 * LANES)
 
 # Make room, once, for sets of up to `most` series, and lay the level out for one of `size`.
 cdef bint reserve(Level* level, int rank, int terms, int most, int size) noexcept nogil

@@ -9,7 +9,16 @@ from libc.math cimport copysign, sqrt
 from libc.stdlib cimport malloc
 from libc.string cimport memset
 
-from fastcoint._kernels.lanes cimport LANES, SLACK, Lanes, aligned, in_all, inner_void
+from fastcoint._kernels.lanes cimport (
+    LANES,
+    SLACK,
+    Lanes,
+    aligned,
+    combine,
+    in_all,
+    inner_void,
+    padded,
+)
 from fastcoint._kernels.linalg cimport wide_void
 
 
@@ -61,16 +70,6 @@ cdef inline inner_void _reflect(int rows, int width, const double* a, Py_ssize_t
         j += 2 * LANES
 
 
-cdef inline inner_void _combine(int width, const double* x, double weight, const double* y,
-                                double* out) noexcept nogil:
-    # out = x - weight y.
-    cdef Py_ssize_t j = 0
-    while j < width:
-        (<Lanes*>(out + j))[0] = (<const Lanes*>(x + j))[0] - weight * (<const Lanes*>(y + j))[0]
-        (<Lanes*>(out + j))[1] = (<const Lanes*>(x + j))[1] - weight * (<const Lanes*>(y + j))[1]
-        j += 2 * LANES
-
-
 cdef wide_void _eliminate(int rows, int ld, double* a, int column, double* scratch) noexcept nogil:
     cdef Py_ssize_t i, skipped = padded(column + 1) - 2 * LANES
     cdef double* mirror = scratch + ld
@@ -113,8 +112,8 @@ cdef wide_void _drop(Level* old, Level* new, int series, double* scratch) noexce
         row[at], row[last] = row[last], row[at]
         change[i] = row[last] * inverse
     for i in range(old.rank):
-        _combine(edge + new.ld, old.pulls + i * width, -change[i], change,
-                 new.pulls + i * (edge + new.ld))
+        combine(edge + new.ld, old.pulls + i * width, -change[i], change,
+                new.pulls + i * (edge + new.ld))
 
 
 cdef void drop_series(Level* old, Level* new, int series, double* scratch) noexcept nogil:
@@ -172,7 +171,7 @@ cdef wide_void _margins(const Level* level, double shift, double* margins, doubl
         order[top], row = order[left], source + k * width
         for i in range(left):
             j = order[i]
-            _combine(width, source + j * width, row[j] * pivot, row, a + j * width)
+            combine(width, source + j * width, row[j] * pivot, row, a + j * width)
         y = <const Lanes*>(row + edge)
         for v in range(vectors):
             total[v] = before[v] + pivot * y[v] * y[v]

@@ -16,7 +16,7 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
-from fastcoint._kernels.lanes cimport SLACK, aligned
+from fastcoint._kernels.lanes cimport SLACK, aligned, padded
 from fastcoint._kernels.linalg cimport (
     NO_MEMORY,
     axpy,
@@ -34,7 +34,6 @@ from fastcoint._kernels.minimal_levels cimport (
     drop_series,
     eliminate,
     exceeds,
-    padded,
     reserve,
 )
 from fastcoint._kernels.minimal_sets cimport members_of

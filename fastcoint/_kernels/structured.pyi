@@ -16,15 +16,8 @@ class Estimator:
         starts: Floats | None = None,
     ) -> None: ...
     def fit(
-        self,
-        r: Floats,
-        rows: int,
-        beta: Floats,
-        coef: Floats,
-        sigma: Floats,
-        structural: Floats | None = None,
-        path: Floats | None = None,
-    ) -> tuple[int, int, float]: ...
+        self, factor: Floats, rows: int, traced: bool
+    ) -> tuple[Floats, Floats, Floats, int, int, float, Any, Any]: ...
     def refit(
         self,
         samples: Floats,

@@ -8,7 +8,9 @@ from libc.math cimport INFINITY, NAN, log, log1p
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
+from fastcoint._kernels.arrays cimport Matrix, new_matrix, view
 from fastcoint._kernels.design cimport COLLINEAR
+from fastcoint._kernels.lanes cimport SLACK, aligned, padded
 from fastcoint._kernels.linalg cimport (
     NO_MEMORY,
     OK,
@@ -18,6 +20,7 @@ from fastcoint._kernels.linalg cimport (
     log_determinant,
     multiply,
     solve_transposed,
+    transpose,
 )
 from fastcoint._kernels.moments cimport Layout, make_layout, system_factor
 from fastcoint._kernels.reduced_rank cimport canonical
@@ -55,7 +58,8 @@ cdef class Estimator:
     cdef int p, shared, origin, method, limit, known, steps
     cdef double tolerance, value
     cdef const unsigned char[:, ::1] uses
-    cdef const double[:, ::1] a, h
+    cdef object plan          # It owns the numbers of the next two.
+    cdef Matrix a, h
     cdef const int[::1] owner
     cdef const double[:, :, ::1] starts
     cdef void* memory
@@ -68,15 +72,16 @@ cdef class Estimator:
 
     def __cinit__(self, plan, int origin, int method, int limit, double tolerance, starts=None):
         cdef Problem* s = &self.s
-        self.uses, self.a, self.h, self.owner = plan.uses, plan.a, plan.h, plan.owner
+        self.plan, self.uses, self.owner = plan, plan.uses, plan.owner
+        self.a, self.h = view(plan.a), view(plan.h)
         s.rank, s.extra, s.identified, self.shared, self.known = plan.counts
         self.origin, self.method, self.limit, self.tolerance = origin, method, limit, tolerance
         self.starts = starts
-        s.n, s.m, s.blocks, self.p = (self.a.shape[1], self.h.shape[1], self.uses.shape[0],
+        s.n, s.m, s.blocks, self.p = (self.a.columns, self.h.columns, self.uses.shape[0],
                                       self.uses.shape[1])
         s.size, s.width, s.columns = s.n // s.blocks, s.m + s.extra, s.rank + s.extra
-        s.loadings = 0 if origin == CLOSED_FORM else self.a.shape[0]
-        s.count = 0 if origin == CLOSED_FORM else s.loadings + self.h.shape[0]
+        s.loadings = 0 if origin == CLOSED_FORM else self.a.rows
+        s.count = 0 if origin == CLOSED_FORM else s.loadings + self.h.rows
         s.owner, s.raw_rows = &self.owner[0], self.p - s.n - self.shared
         s.images_at = s.rank * s.m + s.columns * s.n
         s.length = s.images_at + s.blocks * s.columns * s.width
@@ -88,20 +93,21 @@ cdef class Estimator:
     cdef int _allocate(self, tuple lead) except -1:
         cdef Problem* s = &self.s
         cdef Py_ssize_t b, j, at, n = s.n, m = s.m, k = s.count, t = s.width + s.size
-        cdef Py_ssize_t q = self.p + s.extra, short_run = self.p - m - n, vectors = self.h.shape[0]
-        cdef Py_ssize_t scratch = (k * (t + s.size + (3 * k if s.size > 1 else 0))
+        cdef Py_ssize_t q = self.p + s.extra, short_run = self.p - m - n, vectors = self.h.rows
+        cdef Py_ssize_t scratch = (k * (t + s.size + (3 * k if s.size > 1 else s.columns + 3))
                                    + (s.columns + 1) * (t + s.columns + 1) + q)
         cdef Py_ssize_t spare = q * n + m * (3 * m + s.rank + 1) + s.loadings * n
         cdef Py_ssize_t grams = n * vectors * vectors if s.size == 1 else 0
         cdef Py_ssize_t reals = (
-            s.blocks * (q * q + t * t + vectors * s.width) + vectors * (m + s.raw_rows)
+            s.blocks * (q * q + t * t + 2 * vectors * s.width) + vectors * (m + s.raw_rows)
             + 3 * s.length + n * (s.loadings + s.size + s.width + 2 * n + s.rank + self.p)
-            + k * (2 + 3 * k) + scratch + spare + grams)
+            + k * (2 + 2 * k + padded(k + 1)) + scratch + spare + grams + SLACK)
         self.memory = malloc(reals * sizeof(double)
                              + (s.blocks * (q + 1) + 3 * k + s.rank) * sizeof(int))
         if self.memory == NULL:
             raise MemoryError("not enough memory for a restricted fit")
-        cdef double* rest = <double*>self.memory
+        cdef double* rest = aligned(self.memory)
+        s.work = _take(&rest, k * padded(k + 1))
         self.factors, s.tails = _take(&rest, s.blocks * q * q), _take(&rest, s.blocks * t * t)
         s.images, s.h = _take(&rest, s.blocks * vectors * s.width), _take(&rest, vectors * m)
         s.raw, s.a = _take(&rest, vectors * s.raw_rows), _take(&rest, s.loadings * n)
@@ -110,7 +116,7 @@ cdef class Estimator:
         s.roots, s.residuals = _take(&rest, n * s.size), _take(&rest, n * s.width)
         s.inverse, s.slope = _take(&rest, 2 * n * n), _take(&rest, 2 * k)
         s.information, s.hessian = _take(&rest, k * k), _take(&rest, k * k)
-        s.work, s.scratch = _take(&rest, k * k), _take(&rest, scratch)
+        s.across, s.scratch = _take(&rest, s.blocks * vectors * s.width), _take(&rest, scratch)
         self.spare, s.grams = _take(&rest, spare), _take(&rest, grams)
         self.columns = <int*>rest
         self.partialled = self.columns + s.blocks * q
@@ -121,7 +127,7 @@ cdef class Estimator:
             s.lead[j] = m - n + <int>lead[j]
         for j in range(s.loadings):
             for b in range(n):
-                if self.a[j, b] != 0:
+                if self.a.at[j * n + b] != 0:
                     s.place[j] = b
         for b in range(s.blocks):
             at = b * q
@@ -142,15 +148,16 @@ cdef class Estimator:
         cdef Py_ssize_t q = p + s.extra, vectors = s.count - s.loadings
         cdef double* factor
         cdef double* images
+        cdef double* across
         for b in range(s.blocks):
             factor, used = self.factors + b * q * q, self.partialled[b]
             select(p, r, used + t, self.columns + b * q, factor, s.scratch)
             for i in range(t):
                 memcpy(s.tails + (b * t + i) * t, factor + (used + i) * (used + t) + used,
                        t * sizeof(double))
-        for i in range(self.h.shape[0]):
+        for i in range(self.h.rows):
             for j in range(m):
-                s.h[i * m + (j + m - n if j < n else j - n)] = self.h[i, j]
+                s.h[i * m + (j + m - n if j < n else j - n)] = self.h.at[i * m + j]
         if self.origin == CLOSED_FORM:
             return
         multiply(False, True, vectors, s.raw_rows, m, 1, s.h, m, r + self.shared * p + p - m - n,
@@ -161,9 +168,11 @@ cdef class Estimator:
             multiply(False, True, vectors, s.width, m, 1, s.h, m, s.tails + b * t * t, t, 0,
                      images, s.width)
             if s.size == 1:
-                multiply(False, True, vectors, vectors, s.width, 1, images, s.width, images,
-                         s.width, 0, s.grams + b * vectors * vectors, vectors)
-        memcpy(s.a, &self.a[0, 0], s.loadings * n * sizeof(double))
+                across = s.across + b * vectors * s.width
+                transpose(vectors, s.width, images, s.width, across, vectors)
+                multiply(False, False, vectors, vectors, s.width, 1, images, s.width, across,
+                         vectors, 0, s.grams + b * vectors * vectors, vectors)
+        memcpy(s.a, self.a.at, s.loadings * n * sizeof(double))
         if s.size > 1:
             memcpy(self.spare, s.a, s.loadings * n * sizeof(double))
             for i in range(s.loadings):
@@ -219,8 +228,8 @@ cdef class Estimator:
         cdef double value, margin
         self._prepare(r)
         if self.origin == CLOSED_FORM:
-            status = closed_form(m, n, s.tails, s.rank, self.known, self.h.shape[0] - self.known,
-                                 s.h, self.a.shape[0] - n, &self.a[0, 0], s.state,
+            status = closed_form(m, n, s.tails, s.rank, self.known, self.h.rows - self.known,
+                                 s.h, self.a.rows - n, self.a.at, s.state,
                                  s.state + s.rank * m)
             self._fill_images()
             self.value, self.steps = evaluate(s, s.state), 0
@@ -290,31 +299,38 @@ cdef class Estimator:
                 pi[i * n + j] = s.inverse[i * n + j] * s.roots[j]
         multiply(False, True, n, n, n, 1 / s.rows, pi, n, pi, n, 0, sigma, n)
 
-    def fit(self, const double[:, ::1] r, Py_ssize_t rows, double[:, ::1] beta,
-            double[:, ::1] coef, double[:, ::1] sigma, double[:, ::1] structural=None,
-            double[:, ::1] path=None):
-        """Fit the model to the factor r. Returns (status, steps, log det sigma).
+    def fit(self, factor, Py_ssize_t rows, bint traced):
+        """Fit the model to a factor. Returns beta, coef, sigma, the status, the steps,
+        log det sigma, and two more that are None unless `traced`.
 
-        `structural` receives `coef` before its reduction, and below it the contemporaneous
-        effects. Row i of `path` receives beta and log det sigma after i steps.
+        These are `coef` before its reduction, with the contemporaneous effects below it; and the
+        path, whose row i is beta and log det sigma after i steps.
         """
-        cdef Py_ssize_t i, cells = self.s.rank * self.s.m
+        cdef Problem* s = &self.s
+        cdef Matrix r = view(factor)
+        cdef Py_ssize_t i, cells = s.rank * s.m, top = s.rank + self.p - s.m - s.n
         cdef int status
-        cdef double shift = self.s.n * log(rows)
-        cdef double* trail = NULL if path is None else &path[0, 0]
-        self.s.rows = rows
+        cdef double shift = s.n * log(rows)
+        cdef (double*)[3] out
+        if not r.rows == r.columns == self.p:
+            raise ValueError("the factor does not have the shape of this model's")
+        cdef double* trail = NULL
+        room = new_matrix(self.limit + 1, cells + 1, &trail) if traced else None
+        s.rows = rows
         with nogil:
-            status = self._search(&r[0, 0], trail)
+            status = self._search(r.at, trail)
         check(status)
-        self._finish(&beta[0, 0], &coef[0, 0], &sigma[0, 0])
-        if structural is not None:
-            memcpy(&structural[0, 0], self.structural,
-                   structural.shape[0] * self.s.n * sizeof(double))
-        for i in range(0 if trail == NULL else self.steps + 1):
-            memcpy(self.spare, &path[i, 0], cells * sizeof(double))
-            self._publish(self.spare, &path[i, 0])
-            path[i, cells] -= shift
-        return status, self.steps, self.value - shift
+        beta, coef = new_matrix(s.m, s.rank, out), new_matrix(top, s.n, out + 1)
+        sigma, structural, path = new_matrix(s.n, s.n, out + 2), None, None
+        self._finish(out[0], out[1], out[2])
+        if room is not None:
+            structural = new_matrix(top + s.n, s.n, out)
+            memcpy(out[0], self.structural, (top + s.n) * s.n * sizeof(double))
+            path = new_matrix(self.steps + 1, cells + 1, out)
+            for i in range(self.steps + 1):
+                self._publish(trail + i * (cells + 1), out[0] + i * (cells + 1))
+                out[0][i * (cells + 1) + cells] = trail[i * (cells + 1) + cells] - shift
+        return beta, coef, sigma, status, self.steps, self.value - shift, structural, path
 
     def refit(self, const double[:, :, ::1] samples, const double[:, ::1] terms, int free_terms,
               int constant, int lags, double[:, :, ::1] beta, double[:, :, ::1] coef,

@@ -25,7 +25,8 @@ cdef struct Problem:
     double* a               # loadings x n
     double* h               # (count - loadings) x m
     double* images          # blocks x (count - loadings) x width: R11 h
-    double* grams           # their products with each other, where equations are single
+    double* across          # their transposes, and in `grams` their products with each other,
+    double* grams           # where equations are single
     double* raw             # (count - loadings) x raw_rows: h's images net of deterministic terms
     double* state
     double* trial
@@ -33,9 +34,9 @@ cdef struct Problem:
     double* residuals       # blocks x size x width, whitened
     double* inverse         # n x n: the inverse of the contemporaneous matrix; then n x n scratch
     double* slope           # count; a step of the same length follows
-    double* information     # count x count, like the next two
+    double* information     # count x count, like the next
     double* hessian
-    double* work
+    double* work            # count x padded(count + 1)
     double* scratch
 
 # Invert I - C, for C' (n x n) in `effects`, into s.inverse. Returns log |det|.

@@ -23,6 +23,7 @@ from fastcoint._kernels.linalg cimport (
     multiply,
     scale,
     solve_transposed,
+    wide_void,
 )
 
 
@@ -89,50 +90,56 @@ cdef double evaluate(Problem* s, const double* state) noexcept nogil:
     return total if fabs(total) < INFINITY else INFINITY
 
 
-cdef void _add_equation(Problem* s, const double* state, Py_ssize_t b, int stop,
-                        bint curved) noexcept nogil:
+cdef wide_void _add_equation(Problem* s, const double* state, Py_ssize_t b, int stop,
+                             bint curved) noexcept nogil:
     # Here u and q are numbers, and the products of the images of h are known beforehand.
     cdef Py_ssize_t i, j, k, w = s.width, ld = s.count, first = s.loadings, count = 0
     cdef Py_ssize_t vectors = ld - first, moving = stop - first
     cdef const double* e = s.residuals + b * w
     cdef const double* errors = state + s.images_at + b * s.columns * w
-    cdef const double* images = s.images + b * vectors * w
+    cdef const double* across = s.across + b * w * vectors
     cdef const double* gram = s.grams + b * vectors * vectors
     cdef const double* v
     cdef double* u = s.scratch
-    cdef double* uq = u + vectors
+    cdef double* q = u + vectors
+    cdef double* uq = q + vectors
+    cdef double* vv = uq + vectors  # columns x moving: each error with each image
     cdef double* information
     cdef double* hessian
     cdef double entry, slope, weight = 1 / s.roots[b]
+    if moving:
+        multiply(False, False, 1, moving, w, 1, e, w, across, vectors, 0, q, moving)
+        multiply(False, False, s.columns, moving, w, weight, errors, w, across, vectors, 0, vv,
+                 moving)
     for j in range(moving):
         u[j] = weight * state[s.rank * s.m + s.owner[first + j] * s.n + b]
-        uq[j] = u[j] * dot(w, e, images + j * w)
+        uq[j] = u[j] * q[j]
         s.slope[first + j] += uq[j]
     for i in range(moving):
-        information = s.information + (first + i) * ld + first
-        hessian = s.hessian + (first + i) * ld + first
-        for j in range(i, moving):
-            entry = u[i] * u[j] * gram[i * vectors + j]
-            information[j] += entry
-            if curved:
-                hessian[j] += entry - 2 * uq[i] * uq[j]
+        information, entry = s.information + (first + i) * ld + first, u[i]
+        for j in range(moving):
+            information[j] += entry * u[j] * gram[i * vectors + j]
+        if curved:
+            hessian, slope = s.hessian + (first + i) * ld + first, 2 * uq[i]
+            for j in range(moving):
+                hessian[j] += entry * u[j] * gram[i * vectors + j] - slope * uq[j]
     for k in range(first):
         if s.place[k] != b:
             continue
         v = errors + s.owner[k] * w
-        information, hessian = s.information + k * ld, s.hessian + k * ld
+        information, hessian = s.information + k * ld + first, s.hessian + k * ld + first
         s.active[count], count = k, count + 1
         s.slope[k] = slope = weight * dot(w, e, v)
         for i in range(count):
             j = s.active[i]
             entry = weight * weight * dot(w, v, errors + s.owner[j] * w)
             s.information[j * ld + k], s.hessian[j * ld + k] = entry, entry - 2 * slope * s.slope[j]
+        v = vv + s.owner[k] * moving
         for j in range(moving):
-            entry = weight * u[j] * dot(w, v, images + j * w)
-            information[first + j] = entry
-            if s.owner[first + j] == s.owner[k]:
-                entry -= weight * dot(w, e, images + j * w)
-            hessian[first + j] = entry - 2 * slope * uq[j]
+            information[j] = u[j] * v[j]
+        for j in range(moving if curved else 0):
+            entry = weight * q[j] if s.owner[first + j] == s.owner[k] else 0
+            hessian[j] = information[j] - entry - 2 * slope * uq[j]
 
 
 cdef void _add_system(Problem* s, const double* state, int count, bint curved) noexcept nogil:

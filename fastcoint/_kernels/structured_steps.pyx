@@ -3,7 +3,16 @@
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy, memset
 
-from fastcoint._kernels.linalg cimport axpy, cholesky, dot, multiply, scale, solve_transposed
+from fastcoint._kernels.lanes cimport LANES, combine, padded
+from fastcoint._kernels.linalg cimport (
+    axpy,
+    cholesky,
+    dot,
+    multiply,
+    scale,
+    solve_transposed,
+    wide_void,
+)
 from fastcoint._kernels.structured_likelihood cimport Problem, derive, evaluate
 
 cdef enum:
@@ -62,44 +71,61 @@ cdef int _choose(Problem* s) noexcept nogil:
     return count
 
 
+cdef wide_void _solve(const Problem* s, int count, double* r, double* step,
+                      double* squares) noexcept nogil:
+    # Elimination without square roots, on an upper triangle with its right side in column `count`.
+    # A large one comes factored, and only the right side is left to do.
+    cdef Py_ssize_t i, j, at, ld = padded(count + 1)
+    cdef double* row
+    cdef double inverse, total = 0
+    for i in range(count):
+        row = r + i * ld
+        if count > SMALL:
+            scale(count - i, row[i], row + i)
+        if not row[i] > OWN_SHARE * s.information[s.chosen[i] * (s.count + 1)]:
+            return
+        inverse = 1 / row[i]
+        total += row[count] * row[count] * inverse
+        for j in range(i + 1, count):
+            if count > SMALL:
+                r[j * ld + count] -= row[j] * inverse * row[count]
+            elif row[j] != 0:  # The loadings of different equations do not meet.
+                at = j & -(2 * LANES)
+                combine(ld - at, r + j * ld + at, row[j] * inverse, row + at, r + j * ld + at)
+        row[i], step[i] = inverse, row[count]
+    for i in range(count - 1, -1, -1):
+        step[i] = inverse = step[i] * r[i * (ld + 1)]
+        for j in range(i):
+            step[j] -= inverse * r[j * ld + i]
+    squares[0] = total
+
+
 cdef double _direction(Problem* s, int count, double curvature, double* step) noexcept nogil:
     # Solve for the chosen parameters' step, by a mixture of the information and -Hessian. Returns
     # its length in standard errors, or infinity if the mixture is not positive definite.
-    cdef Py_ssize_t i, j, at, ld = s.count
-    cdef double* r = s.work
+    cdef Py_ssize_t i, j, at, ld = padded(count + 1)
+    cdef const double* source = s.hessian if curvature == 1 else s.information
+    cdef bint adjoining = count and s.chosen[count - 1] - s.chosen[0] == count - 1
     cdef double* row
-    cdef double weight, squares = 0
+    cdef double squares = INFINITY
+    memset(s.work, 0, count * ld * sizeof(double))
     for i in range(count):
-        step[i] = s.slope[s.chosen[i]]
+        row, at = s.work + i * ld, s.chosen[i] * s.count
+        row[count] = s.slope[s.chosen[i]]
+        if adjoining and (curvature == 0 or curvature == 1):
+            memcpy(row + i, source + at + s.chosen[i], (count - i) * sizeof(double))
+            continue
         for j in range(i, count):
-            at = s.chosen[i] * ld + s.chosen[j]
-            r[i * count + j] = s.information[at]
-            if curvature:
-                r[i * count + j] += curvature * (s.hessian[at] - s.information[at])
-    if count > SMALL and cholesky(count, r, count):
-        return INFINITY
-    for i in range(count):  # Elimination without square roots, or from the factor's rows.
-        row = r + i * count
-        if count > SMALL:
-            scale(count - i, row[i], row + i)
-        if not row[i] > OWN_SHARE * s.information[s.chosen[i] * (ld + 1)]:
-            return INFINITY
-        row[i] = 1 / row[i]
-        squares += step[i] * step[i] * row[i]
-        for j in range(i + 1, count):
-            if row[j] != 0:  # The loadings of different equations do not meet.
-                weight = row[j] * row[i]
-                step[j] -= weight * step[i]
-                if count <= SMALL:
-                    axpy(count - j, -weight, row + j, r + j * count + j)
-    for i in range(count - 1, -1, -1):
-        at = i * (count + 1)
-        step[i] = (step[i] - dot(count - i - 1, r + at + 1, step + i + 1)) * r[at]
+            row[j] = source[at + s.chosen[j]]
+            if 0 < curvature < 1:
+                row[j] += curvature * (s.hessian[at + s.chosen[j]] - row[j])
+    if count <= SMALL or not cholesky(count, s.work, ld):
+        _solve(s, count, s.work, step, &squares)
     return sqrt(s.rows * squares)
 
 
-cdef void _move(Problem* s, double* state, int count, const int* chosen, const double* step,
-                double length) noexcept nogil:
+cdef wide_void _move(Problem* s, double* state, int count, const int* chosen, const double* step,
+                     double length) noexcept nogil:
     cdef Py_ssize_t b, i, j, k, w = s.width, vectors = s.count - s.loadings
     for i in range(count):
         k = i if chosen == NULL else chosen[i]
@@ -277,7 +303,7 @@ cdef int climb(Problem* s, int method, int limit, double tolerance, double* valu
                double* path) noexcept nogil:
     cdef Py_ssize_t cells = s.rank * s.m
     cdef int count, stop
-    cdef double distance, before = INFINITY
+    cdef double distance, last, stride = INFINITY, before = INFINITY
     cdef bint moved, arrived = False, unscaled = s.lead == NULL
     steps[0] = 0
     while True:
@@ -294,6 +320,14 @@ cdef int climb(Problem* s, int method, int limit, double tolerance, double* valu
         if method == NEWTON and steps[0] and not unscaled:
             unscaled = steps[0] >= STEPS_BEFORE_RESCALING or _runs_off(s)
         stop = s.count if unscaled else s.count - s.rank
+        if method == BOLDIN and not (unscaled or s.extra) and steps[0] < limit:
+            # While its own steps are long, or shrink, Boldin's method needs no Hessian.
+            derive(s, s.state, stop, False)
+            stride, last = _direction(s, _in_order(s, 0, stop), 0, s.slope + s.count), stride
+            if (2 * tolerance < stride < last or NEAR < stride < INFINITY) and _advance(
+                    s, stop, s.slope + s.count, HALVINGS, False, value):
+                steps[0] += 1
+                continue
         derive(s, s.state, stop, True)
         count = _choose(s) if unscaled else _in_order(s, 0, stop)
         distance = _direction(s, count, 1, s.slope + s.count)

@@ -62,7 +62,10 @@ def check_size(parameters: int, cells: int = 0) -> None:
 
 @dataclass(slots=True, eq=False)
 class Fit:
-    """Estimates in reduced form, and how the iteration ended."""
+    """Estimates in reduced form, and how the iteration ended.
+
+    The last two are None unless the fit was traced; see `ThreeStepResult`.
+    """
 
     beta: Floats
     coef: Floats
@@ -70,6 +73,8 @@ class Fit:
     status: int
     steps: int
     log_det: float
+    structural: Floats
+    path: Floats
 
 
 @dataclass(slots=True, eq=False)
@@ -99,17 +104,9 @@ class Recipe:
             self.plan, self.origin, self.method, self.limit, TOLERANCE, self.starts
         )
 
-    def fit(
-        self, design: SystemDesign, structural: Floats | None = None, path: Floats | None = None
-    ) -> Fit:
+    def fit(self, design: SystemDesign, *, traced: bool = False) -> Fit:
         """The estimates for the design's own data."""
-        n, m, rank = self.plan.a.shape[1], self.plan.h.shape[1], self.plan.counts[0]
-        beta, sigma = np.empty((m, rank)), np.empty((n, n))
-        coef = np.empty((rank + len(design.factor) - m - n, n))
-        ended = self._estimator().fit(
-            design.factor, design.nobs, beta, coef, sigma, structural, path
-        )
-        return Fit(beta, coef, sigma, *ended)
+        return Fit(*self._estimator().fit(design.factor, design.nobs, traced))
 
     def refit(self, design: SystemDesign, samples: Floats, *, compare: bool = False) -> Refits:
         """The estimates for samples (draws x rows x n) with the design's other regressors."""

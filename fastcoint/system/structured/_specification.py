@@ -48,7 +48,8 @@ class _TabulatedTerms(SystemTerms):
     """Deterministic terms whose values are worked out once, for samples of one length."""
 
     def __init__(self, terms: SystemTerms, rows: int) -> None:
-        super().__init__(terms.free, terms.tied)
+        self.free, self.tied, self.moving, self.names = terms.free, terms.tied, (), terms.names
+        self.constant, self.tabulated = terms.constant, terms.tabulated
         self._rows, self._table = rows, terms.for_kernel(rows)
 
     def for_kernel(self, rows: int) -> tuple[Floats | None, int, int]:

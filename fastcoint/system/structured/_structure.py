@@ -55,6 +55,8 @@ class Structure:
 
 
 def _is_recursive(parents: tuple[Indices, ...]) -> bool:
+    if all(not each or each[-1] < i for i, each in enumerate(parents)):
+        return True
     left = set(range(len(parents)))
     while ready := {i for i in left if left.isdisjoint(parents[i])}:
         left -= ready
@@ -66,10 +68,12 @@ def _plainly_identified(relations: tuple[tuple[int, Indices], ...]) -> bool:
     for j, (left, right) in enumerate(relations):
         used = {left, *right}
         for lead, terms in relations[:j] + relations[j + 1 :]:
-            lacking = next((i for i in (lead, *terms) if i not in used), None)
-            if lacking is None:
+            for term in (lead, *terms):
+                if term not in used:
+                    used.add(term)
+                    break
+            else:
                 return False
-            used.add(lacking)
     return True
 
 
@@ -131,6 +135,14 @@ def _check_effects(names: tuple[str, ...], included: Bools, alpha: Floats, turns
         )
 
 
+def _unit_rows(elements: list[int], size: int) -> Floats:
+    """For each element of a column, the direction in which it alone moves."""
+    rows = np.zeros((len(elements), size))
+    for k, i in enumerate(elements):
+        rows[k, i] = 1.0
+    return rows
+
+
 @lru_cache(maxsize=32)
 def structure_of(
     names: tuple[str, ...],
@@ -155,33 +167,37 @@ def structure_of(
         if lagged is not None:
             column[rank + free : -n] = [j + 1 in kept for j in range(lags) for kept in lagged]
     for i, current in enumerate(parents):
-        included[[rank + short_run + j for j in current], i] = True
+        for j in current:
+            included[j - n, i] = True
     included.setflags(write=False)
     simultaneous = not _is_recursive(parents)
 
     moving = np.vstack([included[:rank], included[-n:]]) if simultaneous else included[:rank]
-    equations, loaded_on = np.nonzero(moving.T)
-    # Restricted terms go first, so that a constant among them centres the series exactly.
-    terms = [(i, j) for j, (_, right) in enumerate(relations) for i in right]
-    terms.sort(key=lambda term: (term[1], (term[0] - n) % m))
-    identified = len(equations) + len(terms)
-    check_size(identified, n * ((short_run + m + 2 * n) ** 2 + len(terms) ** 2))
-    if simultaneous or not (included[:rank].all() and _plainly_identified(relations)):
+    elements = sum([len(right) for _, right in relations])
+    identified = int(np.count_nonzero(moving)) + elements
+    check_size(identified, n * ((short_run + m + 2 * n) ** 2 + elements**2))
+    if simultaneous or not (identified == n * rank + elements and _plainly_identified(relations)):
         vectors = [Space.of([left, *right], m) for left, right in relations]
         generic = _check_long_run([names[left] for left, _ in relations], included[:rank], vectors)
         if simultaneous:
             _check_effects(names, included, *generic)
 
-    terms += [(left, j) for j, (left, _) in enumerate(relations)]
-    uses = np.zeros((n, short_run + m + n), np.uint8)
+    equations, loaded_on = moving.T.nonzero()
+    # Restricted terms go first, so that a constant among them centres the series exactly.
+    order = [*range(n, m), *range(n)]
+    terms = [(i, j) for j, (_, right) in enumerate(relations) for i in order if i in right]
+    lead = tuple([left for left, _ in relations])
+    terms += zip(lead, range(rank), strict=True)
+    uses = np.zeros((n, short_run + m + n), np.bool_)
     uses[:, :short_run] = included[rank:-n].T
-    uses[:, -n:] = 0 if simultaneous else included[-n:].T
+    if not simultaneous:
+        uses[:, -n:] = included[-n:].T
     plan = Plan(
-        uses,
-        np.eye(n)[equations],
-        np.eye(m)[[i for i, _ in terms]],
-        np.array([*loaded_on, *(j for _, j in terms)], np.intc),
-        tuple(left for left, _ in relations),
+        uses.view(np.uint8),
+        _unit_rows(equations.tolist(), n),
+        _unit_rows([i for i, _ in terms], m),
+        np.array(loaded_on.tolist() + [j for _, j in terms], np.intc),
+        lead,
         (rank, n * simultaneous, identified, deterministic, 0),
     )
     return Structure(plan, relations, included, simultaneous)

@@ -155,8 +155,7 @@ def three_step(
     structure = structure_of(panel.names, counts, stated, own, parents)
 
     recipe = _engine.Recipe(structure.plan, origin, update, limit, None, steps is None)
-    structural, path = np.empty(structure.included.shape), np.empty((limit + 1, m * rank + 1))
-    fit = recipe.fit(design, structural, path)
+    fit = recipe.fit(design, traced=True)
     if fit.status != _engine.AT_MAXIMUM:
         if not np.isfinite(fit.log_det + fit.beta.sum() + fit.coef.sum()):
             raise DataError(
@@ -176,7 +175,7 @@ def three_step(
         converged=fit.status == _engine.AT_MAXIMUM,
         iterations=fit.steps,
         _structure=structure,
-        _structural=structural,
+        _structural=fit.structural,
         _recipe=recipe,
-        _path=path[: fit.steps + 1].copy(),
+        _path=fit.path,
     )

@@ -35,10 +35,23 @@ _HOMES = {
         "bykhovskaya_gorin choose_trend horvath_watson rank_table stock_watson"
     ),
     "system.structured": "RestrictedResult SeriesTests ThreeStepResult three_step",
+    "system.structured._three_step_parts": "IterationPath StructuralEquation",
     "system.dynamics": "VARResult var var_order",
+    "system.dynamics._order": "OrderSelection",
+    "system.dynamics._forecast": "Forecast",
+    "system.dynamics._shock_results": (
+        "HistoricalDecomposition ImpulseResponses VarianceDecomposition"
+    ),
+    "system.dynamics._causality": "CausalityTest",
+    "system.dynamics._diagnostics": "Diagnostics",
+    "system.dynamics._state": "Stability",
+    "system.dynamics._representations": "MovingAverage TriangularForm",
+    "system.dynamics._trends": "CommonTrends Decomposition",
     "system.svar": "SVARResult svar",
     "search.minimal": "MinimalResult Relation minimal",
+    "search.minimal._sensitivity": "Sensitivity",
     "search.screen": "ScreenResult screen",
+    "search.screen._skipped": "Skipped",
     "search.rolling": "RollingResult rolling",
     "cli.files": "read",
 }

@@ -12,10 +12,12 @@ from fastcoint.report.result import HypothesisTest as HypothesisTest
 from fastcoint.search.minimal import MinimalResult as MinimalResult
 from fastcoint.search.minimal import Relation as Relation
 from fastcoint.search.minimal import minimal as minimal
+from fastcoint.search.minimal._sensitivity import Sensitivity as Sensitivity
 from fastcoint.search.rolling import RollingResult as RollingResult
 from fastcoint.search.rolling import rolling as rolling
 from fastcoint.search.screen import ScreenResult as ScreenResult
 from fastcoint.search.screen import screen as screen
+from fastcoint.search.screen._skipped import Skipped as Skipped
 from fastcoint.single.long_run import LongRunCovariance as LongRunCovariance
 from fastcoint.single.long_run import long_run_covariance as long_run_covariance
 from fastcoint.single.regression import BreakTest as BreakTest
@@ -49,6 +51,20 @@ from fastcoint.system._vecm_result import VECMResult as VECMResult
 from fastcoint.system.dynamics import VARResult as VARResult
 from fastcoint.system.dynamics import var as var
 from fastcoint.system.dynamics import var_order as var_order
+from fastcoint.system.dynamics._causality import CausalityTest as CausalityTest
+from fastcoint.system.dynamics._diagnostics import Diagnostics as Diagnostics
+from fastcoint.system.dynamics._forecast import Forecast as Forecast
+from fastcoint.system.dynamics._order import OrderSelection as OrderSelection
+from fastcoint.system.dynamics._representations import MovingAverage as MovingAverage
+from fastcoint.system.dynamics._representations import TriangularForm as TriangularForm
+from fastcoint.system.dynamics._shock_results import (
+    HistoricalDecomposition as HistoricalDecomposition,
+)
+from fastcoint.system.dynamics._shock_results import ImpulseResponses as ImpulseResponses
+from fastcoint.system.dynamics._shock_results import VarianceDecomposition as VarianceDecomposition
+from fastcoint.system.dynamics._state import Stability as Stability
+from fastcoint.system.dynamics._trends import CommonTrends as CommonTrends
+from fastcoint.system.dynamics._trends import Decomposition as Decomposition
 from fastcoint.system.rank import BykhovskayaGorinResult as BykhovskayaGorinResult
 from fastcoint.system.rank import HorvathWatsonResult as HorvathWatsonResult
 from fastcoint.system.rank import RankTable as RankTable
@@ -63,5 +79,7 @@ from fastcoint.system.structured import RestrictedResult as RestrictedResult
 from fastcoint.system.structured import SeriesTests as SeriesTests
 from fastcoint.system.structured import ThreeStepResult as ThreeStepResult
 from fastcoint.system.structured import three_step as three_step
+from fastcoint.system.structured._three_step_parts import IterationPath as IterationPath
+from fastcoint.system.structured._three_step_parts import StructuralEquation as StructuralEquation
 from fastcoint.system.svar import SVARResult as SVARResult
 from fastcoint.system.svar import svar as svar

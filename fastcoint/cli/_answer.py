@@ -32,7 +32,6 @@ def add_command(
         description=f"{textwrap.fill(description, 78)}\n\nexamples:{lines}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.set_defaults(csv=False)
     return parser
 
 

@@ -70,7 +70,7 @@ def run(args: argparse.Namespace, data: _options.Loaded, tests: Any) -> dict[str
 
 
 def _draws(args: argparse.Namespace) -> dict[str, Any]:
-    return {"draws": args.draws, "rng": args.seed} | _options.given(args, "level")
+    return {"draws": args.draws, "rng": args.seed} | _options.given(args, "level", "threads")
 
 
 def _outcome(test: Any, found: str, not_found: str) -> str:

@@ -14,8 +14,7 @@ from typing import Any
 
 from fastcoint._errors import require, warn
 from fastcoint._version import __version__
-from fastcoint.cli._messages import Notes
-from fastcoint.cli._messages import tell as tell
+from fastcoint.cli._messages import Notes, tell
 from fastcoint.report import latex, markdown, text
 from fastcoint.report.document import Report
 from fastcoint.report.files import atomic, inert
@@ -33,8 +32,8 @@ class Output:
     """A command's answer in all its forms. Only those that are asked for are computed.
 
     `figures` are for the page. `rows`, with the headings first, are for CSV, which a command
-    offers by `parser.set_defaults(csv=True)`. One that sets neither True nor False writes any
-    .csv or .parquet file itself.
+    offers by `parser.set_defaults(csv=True)`. One that sets `saves_table=True` writes any .csv or
+    .parquet file itself.
     """
 
     report: Callable[[], Report]
@@ -62,7 +61,7 @@ def _format(args: argparse.Namespace) -> str:
     if suffix in (".html", ".htm"):
         raise ValueError("a page is written by --report, not by --output")
     kind, offered = SUFFIXES.get(suffix, "text"), args.flags["format"]
-    if suffix in (".csv", ".parquet") and not hasattr(args, "csv"):
+    if suffix in (".csv", ".parquet") and getattr(args, "saves_table", False):
         return "text"
     if kind not in offered or suffix in (".xlsx", ".parquet", ".pdf"):
         endings = ", ".join(ending for ending in SUFFIXES if SUFFIXES[ending] in offered)
@@ -87,18 +86,16 @@ def check_destination(args: argparse.Namespace) -> None:
     """Settle the format. Refuse, before any work, a file that has no folder or is an input."""
     args.format = _format(args)
     args.json = args.format == "json"
-    targets = [Path(name).resolve() for name in _named(args, OTHER_OUTPUTS)]
-    for option in ("output", "report"):
-        if (name := getattr(args, option)) is None:
+    targets = []
+    for option in (*OTHER_OUTPUTS, "output", "report"):
+        if (name := getattr(args, option, None)) is None:
             continue
         if name == "-":
             raise ValueError(f"--{option} needs the name of a file")
         target = Path(name).resolve()
         if target.is_dir() or not target.parent.is_dir():
             raise ValueError(f"--{option}: {name!r} is not a file in an existing folder")
-        if _is_input(target, args):
-            raise ValueError(f"--{option}: {name!r} is also an input; choose another name")
-        if target in targets:
+        if target in targets or _is_input(target, args):
             raise ValueError(f"--{option}: {name!r} has another use here; choose another name")
         targets.append(target)
 

@@ -45,6 +45,7 @@ def add_options(parser: argparse.ArgumentParser, resampled: str) -> Any:
     )
     add("--draws", type=int, metavar="N", help="default: 999, or 4,999 for simulated p-values")
     add("--seed", type=_seed, metavar="N", help="the seed of the draws (default: a fixed one)")
+    add("--threads", type=int, metavar="N", help="that share the draws (default: every core)")
     parser.set_defaults(wording=WORDING)
     return group
 
@@ -53,7 +54,7 @@ def resampling(args: argparse.Namespace) -> dict[str, Any]:
     """The library's keywords for a bootstrap, if there is one. A command always repeats itself."""
     if args.bootstrap is None:
         return {}
-    return _options.given(args, "bootstrap", "draws") | {"rng": args.seed or 0}
+    return _options.given(args, "bootstrap", "draws", "threads") | {"rng": args.seed or 0}
 
 
 def _breaks(args: argparse.Namespace, index: Any) -> list[Any] | None:
@@ -118,7 +119,7 @@ def settle(
 ) -> System:
     """The model that the options describe. The rank is tested, with `test`, unless it is given.
 
-    `simulates` says that the command has a use of its own for --draws and --seed.
+    `simulates` says that the command has a use of its own for --draws, --seed and --threads.
     """
     import fastcoint as fc
 
@@ -127,9 +128,10 @@ def settle(
     extras = {"weak_exog": data.weak_exog, "breaks": _breaks(args, data.series.index)}
     tested, drawn = always_test or args.rank is None, resampling(args)
     if not drawn and tested and _options.given(args, *SIMULATED):
-        drawn = {"draws": args.draws, "rng": args.seed}
+        drawn = {"draws": args.draws, "rng": args.seed, "threads": args.threads}
     elif not drawn and not simulates:
-        _options.refuse(args, "without --bootstrap, since nothing is drawn", "draws", "seed")
+        why = "without --bootstrap, since nothing is drawn"
+        _options.refuse(args, why, "draws", "seed", "threads")
     if args.trend == "auto":
         if typed := _options.given(args, "rank", *SIMULATED):
             raise ValueError(f"--trend auto cannot go with {_options.flags(typed)}; name a trend")

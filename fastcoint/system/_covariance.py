@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from fastcoint._kernels.triangular import gram_root, solve_upper
 from fastcoint._types import Floats
 
 MAX_ESTIMATES = 15_000
@@ -64,9 +65,4 @@ class DenseCovariance:
 
 def inverse_gram_root(root: NDArray[np.floating]) -> Floats:
     """A matrix F with F F' = (root' root)^-1, found without squaring the condition number."""
-    from scipy.linalg import solve_triangular
-
-    count = root.shape[1]
-    if count == 0:
-        return np.zeros((0, 0))
-    return solve_triangular(np.linalg.qr(root, mode="r"), np.eye(count))
+    return solve_upper(gram_root(root), np.eye(root.shape[1]))

@@ -189,3 +189,10 @@ def test_idle_limits_are_noted(answer, line):
 def test_refusals(command, line, code, cause):
     got, out, err = command(line)
     assert (got, out, err.count("\n")) == (code, "", 1) and cause in err and "\\n" not in err
+
+
+def test_threads_share_the_draws_and_change_nothing(answer, command):
+    line = "forecast --rank 1 --lags 1 --steps 2 --bootstrap iid --draws 299"
+    assert answer(line, "--threads", 1) == answer(line, "--threads", 2)
+    code, _, err = command("forecast --threads 2")
+    assert code == 2 and "--threads" in err

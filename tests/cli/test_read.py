@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import fastcoint as fc
+from fastcoint.cli.files._names import read_names
 from tests.conftest import DATA
 
 
@@ -168,6 +169,21 @@ def test_r_writes_no_heading_above_its_row_names(read):
     with pytest.warns(fc.FastcointWarning, match="row numbers"):
         frame = read('"x" "y"\n"1" 5.5 2\n"2" 7 9\n"3" 4 1\n')
     assert frame.to_dict("list") == {"x": [5.5, 7, 4], "y": [2, 9, 1]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,x\nb é,x\nc,y\n".encode(),
+        "Sectors\n\nseries;group;\n a ;x;\nb é;x;\n;;\nc;y;".encode("utf-8-sig"),
+        'a\tx\r\n"b é"\tx\r\nc\ty\r\n'.encode("utf-16"),
+        "sep=|\ra|x\rb é|x\rc|y".encode(),
+    ],
+)
+def test_lists_of_names_as_people_save_them(tmp_path, text):
+    (tmp_path / "groups.csv").write_bytes(text)
+    found = read_names(str(tmp_path / "groups.csv"), {"a", "b é", "c"})
+    assert found == [["a", "x"], ["b é", "x"], ["c", "y"]]
 
 
 def test_no_url_and_no_missing_file(tmp_path):

@@ -155,7 +155,7 @@ def test_a_test_that_the_sample_cannot_carry_is_left_out_by_name():
         (lambda: fit(0, 0).granger(0), "nothing to test"),
         (lambda: fc.var(sample()[:22], 2).granger(0, extra_lags=2), "too few rows"),
         (lambda: fit(1, 0).lag_test(), "no lag can be dropped"),
-        (lambda: fit(1, 3).portmanteau_test(3), "order must be a whole number from 4"),
+        (lambda: fit(1, 3).portmanteau_test(3), "order must be a whole number of at least 4"),
         (lambda: fit().normality_test(method="shapiro"), "method must be"),
         (lambda: fc.var(sample(), 0), "order must be a whole number of at least 1"),
         (lambda: fc.var(sample(), 2, max_order=4), "max_order limits a search"),

@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> Output:
     keywords, system = _options.given(args, *_SEARCH, *_LIMITS), None
     if args.test == "residual":
         why = "with --test residual, which fits no system"
-        _options.refuse(args, why, *_MODEL, "df", "bootstrap", "draws", "seed")
+        _options.refuse(args, why, *_MODEL, "df", "bootstrap", "draws", "seed", "threads")
         search = fc.minimal(data.series, **keywords, **_options.given(args, "trend"))
     else:
         _options.refuse(args, "without --test residual", "bandwidth")

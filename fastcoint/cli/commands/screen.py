@@ -1,15 +1,14 @@
 """`fastcoint screen`: every pair, triple or larger subset of a file's series."""
 
 import argparse
-import csv
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fastcoint._errors import DataError, require, warn
-from fastcoint.cli import _options
+from fastcoint._errors import require, warn
+from fastcoint.cli import _answer, _options
 from fastcoint.cli._output import Output
 from fastcoint.report.document import Report, counted
 from fastcoint.report.files import atomic
@@ -36,14 +35,16 @@ def _holdout(text: str) -> int | float | str:
 
 def add_parser(commands: Any) -> argparse.ArgumentParser:
     """Add the command and its options."""
-    parser = commands.add_parser(
+    parser = _answer.add_command(
+        commands,
         "screen",
-        help="which pairs, triples or larger sets of many series are cointegrated",
-        description="Test many subsets of the series, and rank them by q-values that allow for the "
-        "search. With -o, a name that ends in .csv, .parquet or .json receives every kept row.",
-        usage="%(prog)s [FILE ...] [options]",
-        epilog="example: fastcoint screen prices.csv --log --holdout 0.25 -o pairs.csv",
+        "which pairs, triples or larger sets of many series are cointegrated",
+        "Test many subsets of the series, and rank them by q-values that allow for the search. "
+        "With -o, a name that ends in .csv, .parquet or .json receives every kept row.",
+        "prices.csv --log --holdout 0.25 -o pairs.csv",
+        "prices.csv --log --size 3 --test johansen --groups sectors.csv --irreducible",
     )
+    parser.set_defaults(saves_table=True)
     _options.add_data_options(parser)
     add = parser.add_argument_group("test").add_argument
     tests = ("engle_granger", "phillips_ouliaris", "johansen")
@@ -81,24 +82,14 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     return parser
 
 
-def _lines(path: str, known: set[str]) -> list[list[str]]:
-    """The lines of a list of names, without a heading: a first line that names no series."""
-    try:
-        with open(path, newline="", encoding="utf-8-sig") as file:
-            rows = [[cell.strip() for cell in row] for row in csv.reader(file) if any(row)]
-    except (UnicodeDecodeError, csv.Error) as error:
-        raise DataError(f"{path!r} is not a CSV file in UTF-8: {error}") from None
-    return rows[1:] if rows and not known & set(rows[0]) else rows
-
-
-def _groups(path: str, known: set[str]) -> dict[str, list[str]]:
+def _groups(lines: list[list[str]], path: str, known: set[str]) -> dict[str, list[str]]:
     groups: dict[str, list[str]] = {}
-    for row in _lines(path, known):
-        if len(row) != 2:
+    for row in lines:
+        if len(row) > 2:
             raise ValueError(f"groups: each line must be a series and its group; got {row!r}")
-        if row[0] in known:
+        if row[0] in known and len(row) == 2:
             groups.setdefault(row[1], []).append(row[0])
-    if left := len(known.difference(*(names for label, names in groups.items() if label))):
+    if left := len(known.difference(*groups.values())):
         warn(f"{path!r} gives no group to {left:,} of the series, so they are left out")
     return groups
 
@@ -114,25 +105,16 @@ def _check_files(args: argparse.Namespace) -> None:
         raise ValueError(f"--json cannot go to a {suffix} file; drop it, or change the name")
     if suffix == ".parquet":
         require("pyarrow", "files")
-    taken = {Path(name).resolve() for name in [*args.files, args.groups, args.subsets] if name}
-    for option in ("output", "checkpoint", "plot", "heatmap"):
-        if (name := getattr(args, option)) is None:
-            continue
-        path = Path(name).resolve()
-        if path.is_dir() or not path.parent.is_dir():
-            raise ValueError(f"{option}: {name!r} is not a file in an existing folder")
-        if path in taken:
-            raise ValueError(f"{option}: {name!r} has another use here; choose another name")
-        taken.add(path)
-        if option in ("plot", "heatmap"):
-            require("matplotlib", "plot").use("Agg")
-            if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-                raise ValueError(f"{option}: {name!r} must end in .png, .svg or .pdf")
+    for option, name in _options.given(args, "plot", "heatmap").items():
+        require("matplotlib", "plot").use("Agg")
+        if Path(name).suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise ValueError(f"{option}: {name!r} must end in .png, .svg or .pdf")
 
 
 def run(args: argparse.Namespace) -> Output:
     """Screen the data, and write the table and the pictures that were asked for."""
     import fastcoint as fc
+    from fastcoint.cli.files._names import read_names
 
     _check_files(args)
     data, chosen = _options.load(args), _options.given(args, *_KEYWORDS)
@@ -140,9 +122,9 @@ def run(args: argparse.Namespace) -> Output:
         chosen["top"] = TOP if args.top is None else args.top
     known = set(map(str, data.series))
     if args.groups is not None:
-        chosen["groups"] = _groups(args.groups, known)
+        chosen["groups"] = _groups(read_names(args.groups, known), args.groups, known)
     if args.subsets is not None:
-        chosen["subsets"] = _lines(args.subsets, known)
+        chosen["subsets"] = read_names(args.subsets, known)
     with ExitStack() as stack:
         if args.scheduler is not None:
             client = require("distributed", "dask").Client(args.scheduler, set_as_default=False)
@@ -154,7 +136,6 @@ def run(args: argparse.Namespace) -> Output:
         result.save(args.output)
         facts.append(("Written", f"{counted(len(result), 'row')} to {args.output}"))
         args.output = None  # The report goes to the terminal.
-    args.json = args.json or suffix == ".json"
     for path, draw in (
         (args.heatmap, result.heatmap),
         (args.plot, lambda: result.plot(args.row or 0)),

@@ -32,7 +32,8 @@ def _limited(stream: Any, what: str) -> bytes:
     return b"".join(parts)
 
 
-def _bytes(path: str, what: str) -> bytes:
+def read_bytes(path: str, what: str) -> bytes:
+    """The content of a local file or of standard input, unpacked."""
     if re.match(r"[a-zA-Z][\w+.-]+://", path):
         raise DataError(f"{what} is a URL; download it, and give the local file")
     try:
@@ -55,7 +56,7 @@ def _bytes(path: str, what: str) -> bytes:
 
 def _open(path: str, what: str, given: dict[str, Any], used: set[str]) -> Sheet:
     """The table in a file, whose content decides its kind. `used` gains the options that apply."""
-    data = _bytes(path, what)
+    data = read_bytes(path, what)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise DataError(f"{what} is an old or locked Excel file; save it as .xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):

@@ -40,7 +40,8 @@ def decode(data: bytes, encoding: str | None, what: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _rows(lines: list[str], separator: str, count: int | None = None) -> list[list[str]]:
+def split_rows(lines: list[str], separator: str, count: int | None = None) -> list[list[str]]:
+    """The trimmed cells of the lines, or of the first `count`."""
     if separator == " ":
         lines = [line.replace("\t", " ").strip() for line in lines[:count]]
     ended = (line + "\n" for line in lines)
@@ -53,7 +54,7 @@ def _separator(lines: list[str]) -> str:
 
     def score(separator: str) -> tuple[bool, float]:
         try:
-            rows = [row for row in _rows(sample, separator) if any(row)]
+            rows = [row for row in split_rows(sample, separator) if any(row)]
         except csv.Error:
             return False, 0.0
         late = rows[len(rows) // 2 :]
@@ -88,7 +89,7 @@ def read_text(
     quick = len(lines) > 2 * HEAD and decimal != ","
     try:
         sheet = _plain(lines, separator, skip_rows, what) if quick else None
-        sheet = sheet or from_rows(_rows(lines, separator), skip_rows, what)
+        sheet = sheet or from_rows(split_rows(lines, separator), skip_rows, what)
     except csv.Error as error:
         raise DataError(f"{what} cannot be split into cells ({error}); check its quotes") from None
     sheet.separator = separator
@@ -97,12 +98,12 @@ def read_text(
 
 def _plain(lines: list[str], separator: str, skip_rows: int | None, what: str) -> Sheet | None:
     """The quick way, for any first column followed by plain numbers; None for other files."""
-    head = _rows(lines, separator, HEAD + (skip_rows or 0))
+    head = split_rows(lines, separator, HEAD + (skip_rows or 0))
     if separator == " " or any("\n" in cell for row in head for cell in row):
         return None
     if separator != "," and marks([bare(x) for x in head[-1][1:]], ".,") != ".":
         return None
-    last = _rows(lines[-1:], separator)[0][:1]
+    last = split_rows(lines[-1:], separator)[0][:1]
     if not any(is_number(cell) or looks_like_date(cell) for cell in last):
         return None
     header, start = locate(head, skip_rows, what)

@@ -54,6 +54,11 @@ class CausalityTest(HypothesisTest):
     draws: int | None = None
     failed: int = 0
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The series that the test speaks of: the causes, then the effects."""
+        return self.cause + self.effect
+
     def _report(self) -> Report:
         report = super()._report()
         facts, blocks = list(report.facts), list(report.blocks)

@@ -11,6 +11,7 @@ from fastcoint._input import options
 from fastcoint._input.data import SPARE_ROWS
 from fastcoint._input.terms import term_matrix
 from fastcoint._kernels import design as design_kernel
+from fastcoint._kernels.triangular import solve_upper
 from fastcoint._types import Floats
 from fastcoint.report.document import Cell, Probability, Report, Table, counted
 from fastcoint.report.result import HypothesisTest, Result
@@ -49,12 +50,19 @@ def _standardised(resid: Floats) -> Floats:
     return basis * np.sign(np.diag(upper)) * math.sqrt(len(resid))
 
 
+def _within_rows(order: int, least: int, nobs: int) -> int:
+    """An order of at least `least` that leaves some residuals to compare."""
+    if (order := options.integer("order", order, least)) >= nobs:
+        raise DataError(f"order={order:,} is too many for the rows; the highest is {nobs - 1:,}")
+    return order
+
+
 def portmanteau(model: "DynamicModel", order: int | None, adjusted: bool) -> HypothesisTest:
     """`DynamicModel.portmanteau_test`."""
     nobs, n = model.resid.shape
     usual = max(model.lags + 5, min(16, nobs // 4))
     order = min(usual, nobs - 1) if order is None else order
-    order = options.integer("order", order, model.lags + 1 + (model.rank == n), nobs - 1)
+    order = _within_rows(order, model.lags + 1 + (model.rank == n), nobs)
     scores, lags = _standardised(model.resid), np.arange(1, order + 1)
     squares = np.array([np.square(scores[lag:].T @ scores[:-lag]).sum() for lag in lags])
     statistic = (squares / (nobs - lags if options.flag("adjusted", adjusted) else nobs)).sum()
@@ -71,8 +79,6 @@ def _explained(
     """The roots of E^-1 H, for the `tested` columns that stand before the last `responses`, and
     how many were tested: `drop` leaves out those that depend on earlier columns.
     """
-    from scipy.linalg import solve_triangular
-
     columns, known = np.array(plan, dtype=np.int64), len(plan) - tested - responses
     while True:
         factor = np.empty((len(columns), len(columns)))
@@ -85,7 +91,9 @@ def _explained(
         if not tested:
             raise DataError("the model's regressors span these lagged residuals; raise the order")
     last = factor[:, -responses:]
-    ratio = solve_triangular(last[-responses:], last[-responses - tested : -responses].T, trans="T")
+    ratio = solve_upper(
+        last[-responses:], last[-responses - tested : -responses].T, transposed=True
+    )
     return np.linalg.svd(ratio, compute_uv=False) ** 2, tested
 
 
@@ -210,6 +218,13 @@ class Diagnostics(Result):
     stability: Stability
     notes: tuple[str, ...]
 
+    _exported = ("names",)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The series."""
+        return self.stability.names
+
     def _joint(self) -> dict[str, HypothesisTest | None]:
         tests = ("portmanteau", "autocorrelation", "normality", "arch")
         return {test: getattr(self, test) for test in tests}
@@ -247,7 +262,7 @@ class Diagnostics(Result):
 
 def diagnostics(model: "DynamicModel", order: int | None) -> Diagnostics:
     """`DynamicModel.diagnostics`."""
-    order = None if order is None else options.integer("order", order, 1, model.nobs - 1)
+    order = None if order is None else _within_rows(order, 1, model.nobs)
     model._require_separate()
     notes: dict[str, None] = {}
 

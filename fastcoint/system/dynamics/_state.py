@@ -139,6 +139,7 @@ class Stability(Result):
     unit_roots: int
     largest: float
     stable: bool
+    names: tuple[str, ...]
 
     _exported = ("moduli",)
 
@@ -188,4 +189,6 @@ def stability(model: "DynamicModel") -> Stability:
     imposed = len(model.names) - model.rank
     largest = float(np.abs(model.roots[imposed:]).max(initial=0))
     stable = largest < 1 - MARGIN
-    return Stability(_roots=model.roots, unit_roots=imposed, largest=largest, stable=stable)
+    return Stability(
+        _roots=model.roots, unit_roots=imposed, largest=largest, stable=stable, names=model.names
+    )

@@ -14,7 +14,8 @@ from fastcoint._types import Data, Floats
 from fastcoint.report.document import Cell, Report, Table, cell_text
 from fastcoint.report.result import lazy
 from fastcoint.system._design import read_system, system_design
-from fastcoint.system._johansen import solve_eigenproblem
+from fastcoint.system._johansen import rank_tests, solve_eigenproblem
+from fastcoint.system._rank_null import warn_of_limit
 from fastcoint.system._result import SystemResult
 from fastcoint.system._vecm import fit_given, fit_rank
 from fastcoint.system._vecm_dynamics import DynamicModel
@@ -71,10 +72,19 @@ class VARResult(DynamicModel):
         """The fitted levels, nobs x n."""
         return self._design.panel.values[self.order :] - self.resid
 
-    def vecm(self, rank: int, *, normalize: Any = None) -> "VECMResult":
-        """The error-correction model of the given rank, with the same rows, lags and terms."""
+    def vecm(
+        self, rank: int | None = None, *, normalize: Any = None, dof: str | None = None
+    ) -> "VECMResult":
+        """The error-correction model with the same rows, lags and terms.
+
+        The arguments are those of `fastcoint.vecm`, but `dof` is by default the VAR's own.
+        """
+        rule = self.dof if dof is None else dof
+        if rank is None:
+            warn_of_limit(self._design)
+            return rank_tests(self._design).vecm(normalize=normalize, dof=rule)
         vectors = solve_eigenproblem(self._design, self.nobs)[1]
-        return fit_rank(self._design, vectors, rank, normalize=normalize, dof=self.dof)
+        return fit_rank(self._design, vectors, rank, normalize=normalize, dof=rule)
 
     def plot(self, kind: str = "fit", *, series: Any = None) -> Any:
         """Draw the "fit" of the levels or of the "changes", the "residuals", or the "roots"."""

@@ -55,12 +55,17 @@ class TrendChoice(Result):
     test: str
     _tests: tuple[JohansenResult, ...]
 
-    _exported = ("names", "statistic", "pvalue")
+    _exported = ("names", "nobs", "statistic", "pvalue")
 
     @property
     def names(self) -> tuple[str, ...]:
         """The series."""
         return self._tests[0].names
+
+    @property
+    def nobs(self) -> int:
+        """The number of regression rows, which all cases share."""
+        return self._tests[0].nobs
 
     @property
     def tests(self) -> dict[str, JohansenResult]:
@@ -77,9 +82,9 @@ class TrendChoice(Result):
         """Their p-values."""
         return np.column_stack([getattr(result, f"{self.test}_pvalues") for result in self._tests])
 
-    def vecm(self, **fit_options: Any) -> "VECMResult":
-        """The chosen model. It takes the `normalize` and `dof` options of `fastcoint.vecm`."""
-        return self.tests[self.trend].vecm(self.rank, **fit_options)
+    def vecm(self, *, normalize: Any = None, dof: str = "equation") -> "VECMResult":
+        """The chosen model. `normalize` and `dof` are those of `fastcoint.vecm`."""
+        return self.tests[self.trend].vecm(self.rank, normalize=normalize, dof=dof)
 
     def to_frame(self) -> Any:
         """One row for each null hypothesis, in the order of testing."""

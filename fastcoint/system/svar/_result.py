@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fastcoint._types import Floats, Ints, Seed
+from fastcoint._input.options import choice, flag
+from fastcoint._types import Data, Floats, Ints, Seed
 from fastcoint.report.document import Cell, Report, Table, cell_text, counted
+from fastcoint.report.plots import series_panels
 from fastcoint.report.result import HypothesisTest, lazy
 from fastcoint.system._result import SystemResult
 from fastcoint.system._vecm_dynamics import DynamicModel
+from fastcoint.system.dynamics import _plots, _shocks
 from fastcoint.system.dynamics import _shock_results as results
-from fastcoint.system.dynamics import _shocks
 from fastcoint.system.dynamics._bands import Bands
 from fastcoint.system.dynamics._delta import STEP
 from fastcoint.system.dynamics._systems import Systems, weakly_exogenous
@@ -264,28 +266,63 @@ class SVARResult(SystemResult):
         fields: dict[str, Any] = vars(parts) | {"shock_series": self.shock_series}
         return results.HistoricalDecomposition(**fields)
 
-    def forecast(self, steps: int, **options: Any) -> "Forecast":
+    def forecast(
+        self,
+        steps: int,
+        *,
+        differences: bool = False,
+        exog: Data | None = None,
+        weak_exog: Data | None = None,
+        given: Data | None = None,
+        method: str | None = None,
+        parameter_uncertainty: bool | None = None,
+        level: float = 0.05,
+        bootstrap: str | None = None,
+        draws: int | None = None,
+        rng: Seed = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> "Forecast":
         """Forecast under the restrictions, with the options of the reduced form's `forecast`.
 
         An exactly identified model forecasts as its reduced form does.
         """
-        resampled = options.get("bootstrap") or options.get("method") == "bootstrap"
-        if self.test is not None and options.get("parameter_uncertainty") and not resampled:
+        resampled = bootstrap is not None or (isinstance(method, str) and method == "bootstrap")
+        uncertain = parameter_uncertainty is not None and flag(
+            "parameter_uncertainty", parameter_uncertainty
+        )
+        if self.test is not None and uncertain and not resampled:
             self._implied.require_moderate_means()
-        return self._implied.for_forecasts().forecast(steps, **options)
+        return self._implied.for_forecasts().forecast(
+            steps,
+            differences=differences,
+            exog=exog,
+            weak_exog=weak_exog,
+            given=given,
+            method=method,
+            parameter_uncertainty=parameter_uncertainty,
+            level=level,
+            bootstrap=bootstrap,
+            draws=draws,
+            rng=rng,
+            threads=threads,
+            progress=progress,
+        )
 
     # Output
 
-    def plot(self, kind: str = "irf") -> Any:
-        """Draw the responses ("irf"), the variance shares ("fevd") or the "shocks" over time."""
-        from fastcoint._input.options import choice
-        from fastcoint.report.plots import series_panels
-
-        if choice("kind", kind, ("irf", "fevd", "shocks")) == "shocks":
-            return series_panels(
-                "Structural shocks", self.index, self.shock_series, self.shock_names
-            )
-        return self.irf(bands="delta").plot() if kind == "irf" else self.fevd().plot()
+    def plot(self, kind: str = "irf", *, series: Any = None, shocks: Any = None) -> Any:
+        """Draw the responses ("irf") or variance shares ("fevd") of `series` to `shocks`, all by
+        default; or the "shocks" over time.
+        """
+        if choice("kind", kind, ("irf", "fevd", "shocks")) != "shocks":
+            result = self.irf(bands="delta") if kind == "irf" else self.fevd()
+            return result.plot(series=series, shocks=shocks)
+        if series is not None:
+            raise ValueError("series has no effect on a plot of the shocks")
+        at = _plots.chosen("shocks", shocks, self.shock_names)
+        names = [self.shock_names[j] for j in at]
+        return series_panels("Structural shocks", self.index, self.shock_series[:, at], names)
 
     def _labelled(self) -> dict[str, tuple[Any, Any, Any, Any]]:
         """Each matrix with its errors, its rows and its columns."""

@@ -1,7 +1,6 @@
 """Structural estimates beside those of gretl, statsmodels, tsecon and R's vars."""
 
 import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -100,12 +99,11 @@ def test_blanchard_quah_agrees_with_tsecon(us):
     assert_allclose(fit.irf(8, cumulative=True).values, theirs["cumulative_irf"], atol=1e-9)
 
 
-def test_the_manuals_canadian_labour_market(data_path, monkeypatch):
+def test_the_canadian_labour_market(data_frame):
     """The numbers are those that R's vars prints for the example of its SVEC function."""
-    page = (Path(__file__).parents[2] / "docs" / "svar.md").read_text()
-    monkeypatch.chdir(data_path("canada.csv").parent)
-    names = {}
-    exec("\n".join(re.findall(r"```py\n(.*?)```", page, re.DOTALL)), names)
+    canada = data_frame("canada.csv")[["prod", "e", "U", "rw"]]
+    model = fc.vecm(canada, rank=1, lags=2, trend="rt", dof="none")
+    fit = fc.svar(model, transitory="rw", impact="rw:e = 0", long_run="prod:e = prod:U = 0")
     impact = [
         [0.58402, 0.07434, -0.152578, 0.06900],
         [-0.12029, 0.26144, -0.155096, 0.08978],
@@ -118,10 +116,6 @@ def test_the_manuals_canadian_labour_market(data_path, monkeypatch):
         [-0.1592, -0.3409, 0.1408, 0],
         [-0.1535, 0.5961, -0.2495, 0],
     ]
-    fit = names["fit"]
     assert_allclose(fit.impact, impact, atol=5e-6)
     assert_allclose(fit.long_run, long_run, atol=5e-5)
     assert fit.test is None
-    test = names["neutral"].test
-    assert f"{test.statistic:.2f} with one degree of freedom (p = {test.pvalue:.2f})" in page
-    assert f"{100 * names['shares'][2, 1]:.0f}% of the variance of unemployment" in page

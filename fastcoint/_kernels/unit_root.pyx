@@ -5,7 +5,7 @@ Inside, time runs from -1 to 1 over the data.
 """
 
 from libc.limits cimport INT_MAX
-from libc.math cimport fma, log, sqrt
+from libc.math cimport fabs, fma, log, sqrt
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
@@ -20,7 +20,7 @@ from fastcoint._kernels.columns cimport (
     write_column,
 )
 from fastcoint._kernels.design cimport BY_QR, COLLINEAR, design_factor
-from fastcoint._kernels.linalg cimport check, dot, solve, solve_transposed, wide_void
+from fastcoint._kernels.linalg cimport axpy, check, dot, scale, solve, solve_transposed, wide_void
 
 
 cdef Column* _design(int p, int terms, int rows, Py_ssize_t spare, double** work) except NULL:
@@ -199,6 +199,64 @@ def regress(y, x, int terms):
         return -1, factor, [coef[j] for j in range(p - 1)], resid
     finally:
         free(columns)
+
+
+cdef void _quasi_slopes(const double* r, int n, double gap, double* work,
+                        double* slopes) noexcept nogil:
+    # Least squares among the n columns of change + gap * before, by Gram-Schmidt. A column that
+    # depends on earlier ones gets no slope. `work` is 3 n^2 numbers.
+    cdef int i, j, w = 2 * n
+    cdef double length, whole
+    cdef double* upper = work + n * w
+    for j in range(n):
+        for i in range(w):
+            work[j * w + i] = r[i * w + n + j] + gap * r[i * w + j]
+        whole = dot(w, work + j * w, work + j * w)
+        for i in range(j):
+            upper[i * n + j] = dot(w, work + i * w, work + j * w)
+            axpy(w, -upper[i * n + j], work + i * w, work + j * w)
+        length = dot(w, work + j * w, work + j * w)
+        length = sqrt(length) if length > 1e-26 * whole else 0
+        scale(w, 1 / length if length else 0, work + j * w)
+        upper[j * (n + 1)] = length if length else 1
+    _coefficients(upper, n, slopes)
+
+
+def cochrane_orcutt(factor, double adjustment, int max_iter):
+    """Iterate between the root of u - x b and the slopes b of the quasi-differences.
+
+    `factor` is that of [x(t-1), u(t-1), dx(t), du(t)]. The root is raised by `adjustment`, to at
+    most one. Returns b, and whether the root settled.
+    """
+    cdef Matrix r = view(factor)
+    cdef int i, iteration, n = r.rows // 2, w = 2 * n
+    cdef double level, products, squares, last, gap = 1, step = 0, pace = 1  # gap = 1 - root
+    cdef double* b
+    cdef bint settled = False
+    if n < 2 or r.rows != w or r.columns != w:
+        raise ValueError("the factor must hold levels and differences of two series or more")
+    slopes = new_vector(n - 1, &b)
+    cdef double* work = <double*>malloc(3 * <size_t>n * n * sizeof(double))
+    if work == NULL:
+        raise MemoryError
+    with nogil:
+        memset(b, 0, (n - 1) * sizeof(double))
+        for iteration in range(max_iter):
+            products, squares = 0, 0
+            for i in range(n):
+                level = r.at[i * w + n - 1] - dot(n - 1, r.at + i * w, b)
+                products += level * (r.at[i * w + w - 1] - dot(n - 1, r.at + i * w + n, b))
+                squares += level * level
+            last, step = step, max(-products / squares - adjustment, 0.0) - gap
+            settled = iteration > 0 and fabs(pace * step) < 1e-13
+            if settled:
+                break
+            if iteration > 1 and step * last < 0:
+                pace /= 2  # Full steps can circle the solution for ever.
+            gap += pace * step
+            _quasi_slopes(r.at, n, gap, work, b)
+        free(work)
+    return slopes, settled
 
 
 def gls_detrended(series, bint trend, double distance):

@@ -37,7 +37,7 @@ def test_persistent_differences_are_no_drift():
 def test_the_spread_has_the_relations_own_constant(method):
     (y, x), fit = DRIFTING, getattr(fc, method)(*DRIFTING)
     assert fit.coef[1] == pytest.approx(-0.45, abs=0.1)
-    assert np.abs(fit.spread()["y1"] - (y - x)).max() < 0.1
+    assert np.abs(fit.spread() - (y - x)).max() < 0.1
     assert fit.ecm(lags=0).term_coef[0, 0] == pytest.approx(0.5, abs=0.1)
     assert "includes the drift" in " ".join(str(fit).split())
     with pytest.warns(fc.FastcointWarning, match="includes the drift"):

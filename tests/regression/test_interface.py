@@ -167,6 +167,9 @@ def test_a_fit_on_arrays_loads_no_heavy_module():
     code = f"""
 import sys, numpy as np, fastcoint as fc
 x = np.random.default_rng(0).standard_normal((99, 2))
+for method in ("dols", "fmols", "engle_granger"):
+    getattr(fc, method)(x.cumsum(axis=0))
+assert not {{"scipy.linalg", "scipy.special", "scipy.fft"}} & set(sys.modules)
 for method in {list(FIXED)}:
     str(getattr(fc, method)(x[:, 0] + x[:, 1].cumsum(), x[:, 1].cumsum()))
 assert not {{"pandas", "numba", "matplotlib", "scipy.stats"}} & set(sys.modules)
@@ -220,3 +223,32 @@ def test_one_huge_region_does_not_hide_the_others():
     figure = small.plot(small, huge)
     assert np.ptp(figure.axes[0].get_xlim()) < 2 * np.ptp(small.points[:, 0])
     assert "too large" in figure.legends[0].get_texts()[2].get_text()
+
+
+@pytest.mark.parametrize("method", ["static_ols", "nlls", "dols", "dgls", "fmols", "band_spectrum"])
+@pytest.mark.parametrize("exog", [None, np.arange(120) % 4 == 0])
+def test_without_x_the_first_column_is_y(method, exog):
+    data, estimate = fc.simulate.triangular(120, [1.0, 0.5], rng=0), getattr(fc, method)
+    assert_allclose(
+        estimate(data, exog=exog).coef, estimate(data[:, 0], data[:, 1:], exog=exog).coef
+    )
+    with pytest.raises(fc.DataError, match="only one series"):
+        estimate(data[:, 0], exog=exog)
+
+
+def test_one_relation_has_the_shapes_of_a_residual_test():
+    data = fc.simulate.triangular(120, [1.0, 0.5], rng=0)
+    fit, test = fc.static_ols(data), fc.engle_granger(data)
+    assert fit.beta.shape == (3,) and type(fit.r_squared) is float
+    assert_allclose(fit.beta, test.beta)
+    assert (fit.beta_names, fit.coef_names) == (test.beta_names, test.coef_names)
+    pd.testing.assert_series_equal(fit.spread(), test.spread())
+    assert fc.vecm(data, beta=fit.beta, lags=1).rank == 1
+    several = fc.static_ols(data[:, :2], data[:, 2])
+    assert several.beta.shape == (3, 2) and several.spread().shape == (120, 2)
+
+
+def test_drift_takes_words_or_flags():
+    data = fc.simulate.triangular(120, [1.0, 0.5], rng=0)
+    se = [fc.fmols(data, drift=drift).se.tolist() for drift in ("x", True, None, False)]
+    assert se[0] == se[1] != se[2] == se[3]

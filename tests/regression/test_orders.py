@@ -24,7 +24,7 @@ def check(x, extra, innovations, lost, names, **options):
     assert_allclose([*fit.coef, *fit.short_run_coef], coef, atol=1e-6)
     assert [*fit.names[len(x) : -1], *fit.short_run_names[len(x) : -len(x)]] == names
     errors = y - relation @ fit.coef
-    assert_allclose(fit.spread()["y1"], errors[len(extra) :] - errors[rows].mean(), atol=1e-8)
+    assert_allclose(fit.spread(), errors[len(extra) :] - errors[rows].mean(), atol=1e-8)
 
 
 def test_a_difference_in_the_relation():

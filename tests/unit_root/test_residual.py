@@ -97,7 +97,7 @@ def test_a_known_vector_is_a_unit_root_test_of_the_spread(function, trend):
 
 def test_a_known_vector_is_matched_by_name():
     frame = pd.DataFrame(DATA, columns=list("abc"))
-    for beta in ({"c": 2, "a": 1, "b": -1}, pd.Series({"c": 2, "a": 1, "b": -1})):
+    for beta in ({"c": 2, "a": 1, "b": -1}, pd.Series({"c": 2, "a": 1, "b": -1}), "a - b + 2 c"):
         assert fc.engle_granger(frame, beta=beta).beta.tolist() == [1, -1, 2]
 
 
@@ -208,9 +208,11 @@ def test_every_option_matters(function, own):
         ({"drift": "x", "method": "cochrane_orcutt"}, "drift applies"),
         ({"drift": 1}, "drift must be"),
         ({"beta": [1, 1, 1], "method": "cochrane_orcutt"}, "drop one"),
-        ({"beta": [1, 1]}, "a weight for each"),
-        ({"beta": 2}, "a weight for each"),
-        ({"beta": {"y1": 1}}, "must name each"),
+        ({"beta": [1, 1]}, "3 rows, for"),
+        ({"beta": 2}, "a vector or a matrix"),
+        ({"beta": {"y1": 1, "z": 1}}, "no series 'z'"),
+        ({"beta": {0: 1, 1: 1, 2: 1}}, "no series '0'"),
+        ({"beta": ["y1 - x1", "y1 - x2"]}, "one vector"),
         ({"beta": [0, 1, 1]}, "no weight to the dependent"),
         ({"method": "gls"}, "method must be"),
     ],
@@ -264,3 +266,17 @@ def test_the_result_travels_and_plots():
     figure = result.plot()
     assert_allclose(figure.axes[0].lines[0].get_ydata(), result.resid)
     pyplot.close(figure)
+
+
+def test_the_relation_and_the_rows_are_labelled():
+    result = fc.engle_granger(Y, X, lags=2, trend="ct")
+    assert result.beta_names == ("y1", "x1", "x2")
+    assert result.coef_names == ("x1", "x2", "const", "trend")
+    assert (result.sample["first_row"], result.sample["last"]) == (3, f"row {len(Y) - 1}")
+
+
+def test_cochrane_orcutt_with_regressors_whose_differences_are_collinear():
+    y, x = fc.simulate.spurious(200, 2, rng=3).T
+    both = np.column_stack([x, x + np.arange(200)])
+    slopes = fc.engle_granger(y, both, method="cochrane_orcutt").coef[:2]
+    assert np.abs(slopes).max() < 10

@@ -12,7 +12,12 @@ from fastcoint._input.data import SPARE_ROWS
 from fastcoint._kernels import null_break, recursion
 from fastcoint._parallel import map_draws
 from fastcoint._types import Floats, Seed
-from fastcoint.distributions._simulated import DEFAULT_DRAWS, MAX_DRAWS, simulated_pvalue
+from fastcoint.distributions._simulated import (
+    DEFAULT_DRAWS,
+    MAX_DRAWS,
+    simulated_critical_value,
+    simulated_pvalue,
+)
 from fastcoint.distributions._standard import chi_square_tail
 from fastcoint.report import plots
 from fastcoint.report.document import Cell, Probability, Report, coefficient_table, percent
@@ -24,7 +29,7 @@ from fastcoint.single.regression._inference import wald_statistic
 from fastcoint.single.regression._result import RegressionResult
 from fastcoint.single.regression._spectrum import Spectrum
 
-LEVELS = (0.10, 0.05, 0.01)
+LEVELS = (0.01, 0.05, 0.1)
 BURN_IN = 200
 # The errors of a simulated null must be stationary, whatever the residuals suggest.
 LARGEST_ROOT = 0.99
@@ -40,7 +45,7 @@ class BreakTest(HypothesisTest):
     change_names, change, change_se : what is added from `date` on. After a search, these standard
         errors do not allow for the choice of the date.
     statistics : the statistic at every date that was tried, labelled in `to_frame()`.
-    critical_values : by significance level.
+    critical_values : by significance level; infinite where the draws are too few to reject.
     draws : the number of simulated samples, or None for the chi-square distribution.
     """
 
@@ -80,7 +85,8 @@ class BreakTest(HypothesisTest):
             plots.time_axis(self._dates), self.statistics, color=plots.LINE, label="statistic"
         )
         line = {"color": plots.ACCENT, "linestyle": "--", "linewidth": 1}
-        axis.axhline(self.critical_values[0.05], label="5% critical value", **line)
+        if math.isfinite(self.critical_values[0.05]):
+            axis.axhline(self.critical_values[0.05], label="5% critical value", **line)
         axis.set_ylim(bottom=0)
         figure.legend(frameon=False, loc="outside lower center", ncols=2)
         return figure
@@ -134,10 +140,11 @@ class _Scan:
 
     def residuals(self, errors: Floats) -> Floats:
         """Samples x rows x m, net of the regressors."""
-        rows = np.ascontiguousarray(errors.transpose(0, 2, 1)).reshape(-1, len(self.basis))
-        rows = rows - (rows @ self.basis) @ self.basis.T
+        rows = errors.transpose(0, 2, 1).reshape(-1, len(self.basis))
+        left = (rows @ self.basis) @ self.basis.T
+        np.subtract(rows, left, out=left)
         return np.ascontiguousarray(
-            rows.reshape(len(errors), -1, len(self.basis)).transpose(0, 2, 1)
+            left.reshape(len(errors), -1, len(self.basis)).transpose(0, 2, 1)
         )
 
     def _explained(self, resid: Floats) -> tuple[Floats, Floats]:
@@ -152,7 +159,7 @@ class _Scan:
             resid = resid @ np.linalg.inv(np.linalg.qr(resid, mode="r"))
         explained, shift = self._explained(resid)
         count = self.basis.shape[1] + self.factors.shape[1]
-        left = resid - self.residuals(shift)
+        left = np.subtract(resid, self.residuals(shift), out=shift)
         scales = np.array([self.spectrum.errors(sample, count)[0] for sample in left])
         if single:
             return explained / scales[:, 0] ** 2
@@ -265,7 +272,7 @@ def break_test(
     else:
         null = _simulate(scan, fit.resid, draws, rng=rng, threads=threads, progress=progress)
         pvalue = simulated_pvalue(statistic, null)
-        critical = np.quantile(null, 1 - np.array(LEVELS))
+        critical = np.array([simulated_critical_value(level, null) for level in LEVELS])
         note = f"The p-value is from {draws:,} samples with these regressors and AR errors."
     panel = fit.equation.y
     if date is None:

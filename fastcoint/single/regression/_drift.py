@@ -9,6 +9,7 @@ from fastcoint._errors import warn
 from fastcoint._input import options
 from fastcoint._kernels.regression import standard_errors
 from fastcoint._types import Floats
+from fastcoint.report.document import cell_text
 from fastcoint.single.regression._equation import Equation, kronecker_root
 
 # Their regressors include differences as they are, mean and all.
@@ -48,7 +49,7 @@ def warn_without_constant(data: Equation, first: int, stop: int) -> None:
         )
 
 
-def mean_terms(trend: str, first: int, stop: int) -> Floats:
+def _mean_terms(trend: str, first: int, stop: int) -> Floats:
     """The mean of dx is a constant, or with "ctt" a line. For those terms in periods
     first..stop-1, this is F with F F' = (X'X)^-1.
     """
@@ -57,6 +58,25 @@ def mean_terms(trend: str, first: int, stop: int) -> Floats:
         return np.array([[nobs**-0.5]])
     slope = math.sqrt(12 / (nobs**3 - nobs))
     return np.array([[nobs**-0.5, -slope * (first + stop + 1) / 2], [0, slope]])
+
+
+def with_own_terms(data: Equation, coef: Floats, first: int, stop: int) -> Floats:
+    """An ABSORBING estimator's coefficients, with terms that take no part of the mean of dx."""
+    design = data.values(data.levels + data.fixed, first, stop)
+    errors = data.values(data.responses, first, stop) - design @ coef
+    root, own = _mean_terms(data.trend, first, stop), coef.copy()
+    terms = slice(len(data.levels), len(data.levels) + len(root))
+    own[terms] += root @ ((design[:, terms] @ root).T @ errors)
+    return own
+
+
+def absorbed_caveat(drift: str, own_constants: Floats) -> str:
+    """What a summary or a test of the constant must say, given the words of `clear_drift`."""
+    return (
+        f"Here {drift}, so the printed constant includes the drift of the differences. The "
+        "relation's own constant, which the equilibrium errors use, is "
+        f"{', '.join(map(cell_text, own_constants))}; to test it, use fmols or ccr."
+    )
 
 
 @dataclass(slots=True, eq=False)
@@ -73,7 +93,7 @@ class Centring:
     def widen(self, root: Floats, trend: str, first: int, stop: int) -> Floats:
         """The coefficients' covariance root, with further columns for that error."""
         (k, m), rows = self.slopes.shape, len(root)
-        terms = mean_terms(trend, first, stop)
+        terms = _mean_terms(trend, first, stop)
         placed = np.pad(terms, [(k, rows // m - k - len(terms)), (0, 0)])
         errors = np.linalg.cholesky(self.omega[m:, m:]).T @ self.slopes
         return np.hstack([root, kronecker_root(errors, placed)])

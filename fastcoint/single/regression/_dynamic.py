@@ -78,7 +78,7 @@ def dols_result(fit: Fit, spectrum: Spectrum, **fields: Any) -> RegressionResult
 
 def dols(
     y: Data,
-    x: Data,
+    x: Data | None = None,
     *,
     leads: int | str | None = None,
     lags: int | str = "bic",
@@ -168,7 +168,7 @@ def _lag_blocks(fit: Fit, order: int) -> Floats:
 
 def dgls(
     y: Data,
-    x: Data,
+    x: Data | None = None,
     *,
     leads: int | str | None = None,
     lags: int | str | None = None,

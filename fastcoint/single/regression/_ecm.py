@@ -10,6 +10,7 @@ from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._input.data import Panel, as_panel, as_panels
 from fastcoint._input.equations import read_vectors
+from fastcoint._kernels.triangular import gram_root, solve_upper
 from fastcoint._types import Data, Floats
 from fastcoint.distributions._standard import normal_quantile
 from fastcoint.report import plots
@@ -80,6 +81,11 @@ class ECMResult(Estimates):
         """The terms, the equilibrium errors "ec1", "ec2", ..., then the lagged differences."""
         data, at = self._equation, self._lags_at
         return self.term_names + data.x.names + data.names_of(self._regressors[at:])
+
+    @property
+    def coef_names(self) -> tuple[str, ...]:
+        """The rows of `coef`, which are `regressor_names`."""
+        return self.regressor_names
 
     @property
     def _lags_at(self) -> int:
@@ -218,22 +224,21 @@ def _estimate(factor: Floats, counts: list[int], nobs: int, sur: bool) -> tuple[
 
     Equation j has the first counts[j] columns of X, so the corner of the factor is its own.
     """
-    from scipy.linalg import solve_triangular
-
     n, k = len(counts), max(counts)
     used = np.arange(k) < np.array(counts)[:, None]
     # In the orthonormal basis of X, least squares keeps the leading rows of each response.
     kept = factor[:k, k:] * used.T
-    errors = np.linalg.qr(np.vstack([factor[:k, k:] - kept, factor[k:, k:]]), mode="r")
-    if sur:
-        weights = solve_triangular(errors, np.eye(n)) * np.sqrt(nobs)
-        design = np.kron(weights.T, np.eye(k))[:, used.ravel()]
-        basis, upper = np.linalg.qr(design)
-        root = solve_triangular(upper, np.eye(len(upper)))
-        kept.T[used] = root @ (basis.T @ (factor[:k, k:] @ weights).T.ravel())
-    else:
-        root = np.kron((errors / np.sqrt(nobs - np.array(counts))).T, np.eye(k))[used.ravel()]
-    inverse = solve_triangular(factor[:k, :k], np.eye(k))
+    errors = gram_root(np.vstack([factor[:k, k:] - kept, factor[k:, k:]]))
+    inverse = solve_upper(factor[:k, :k], np.eye(k))
+    if not sur:
+        scales = (errors / np.sqrt(nobs - np.array(counts))).T
+        # Beyond an equation's own corner, its rows of the inverse do not count.
+        root = scales[:, None, :, None] * (inverse * used[:, None])[:, :, None]
+        return inverse @ kept, root.reshape(n, k, -1)[used]
+    weights = solve_upper(errors, np.eye(n)) * np.sqrt(nobs)
+    basis, upper = np.linalg.qr(np.kron(weights.T, np.eye(k))[:, used.ravel()])
+    root = solve_upper(upper, np.eye(len(upper)))
+    kept.T[used] = root @ (basis.T @ (factor[:k, k:] @ weights).T.ravel())
     parts = np.split(root, np.cumsum(counts)[:-1])
     return inverse @ kept, np.vstack([inverse[: len(p), : len(p)] @ p for p in parts])
 

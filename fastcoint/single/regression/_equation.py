@@ -10,13 +10,13 @@ import numpy as np
 from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._input.collinear import collinear_error
-from fastcoint._input.data import SPARE_ROWS, Panel, as_panels
+from fastcoint._input.data import SPARE_ROWS, Panel, as_panel, as_panels
 from fastcoint._input.terms import CONSTANT, SQUARED_TREND, TREND, Term, given_terms
 from fastcoint._kernels import design, regression
 from fastcoint._kernels.columns import stacked
 from fastcoint._kernels.design import STATUS_COLLINEAR
 from fastcoint._types import Data, Floats
-from fastcoint.single._checks import refuse_lines
+from fastcoint.single._arguments import first_and_others, refuse_lines
 
 Columns: TypeAlias = tuple[tuple[int, int, int], ...]
 """Design columns as the kernels read them: (row of the source, lag, differenced)."""
@@ -41,6 +41,14 @@ def run_of(first: int, count: int, lag: int = 0, differenced: int = 0) -> Column
 def lagged(columns: Columns, first: int, stop: int, step: int = 1) -> Columns:
     """The columns at each lag of range(first, stop, step)."""
     return tuple((row, lag + j, d) for j in range(first, stop, step) for row, lag, d in columns)
+
+
+@lru_cache(maxsize=256)
+def around(columns: Columns, reach: int) -> Columns:
+    """The columns at lead 1 and lag 1, then at lead 2 and lag 2, and so on."""
+    return tuple(
+        (r, lag + j, d) for i in range(1, reach + 1) for j in (-i, i) for r, lag, d in columns
+    )
 
 
 def lag_name(name: str, lag: int) -> str:
@@ -161,6 +169,15 @@ def distinct(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
+@lru_cache(maxsize=256)
+def _layout(
+    k: int, m: int, terms: int, constant: bool
+) -> tuple[Columns, Columns, Columns, Columns]:
+    """The fixed columns, levels, innovations and responses of a new equation."""
+    fixed = run_of(-1, constant) + run_of(k + m, terms - constant)
+    return fixed, run_of(0, k), run_of(0, k, 0, 1), run_of(k, m)
+
+
 def assemble(y: Panel, x: Panel, trend: str, exog: Panel | None, start: Any, end: Any) -> Equation:
     """The equation for panels with the same rows."""
     terms = TRENDS[options.choice("trend", trend, TRENDS)]
@@ -178,19 +195,24 @@ def assemble(y: Panel, x: Panel, trend: str, exog: Panel | None, start: Any, end
     stop = None if end is None else y.locate(end, "end", last=True) + 1
     if first is not None and stop is not None and stop <= first:
         raise DataError(f"no row lies between start={start!r} and end={end!r}")
-    fixed = run_of(-1, constant) + run_of(k + m, len(terms) - constant)
-    columns = fixed, run_of(0, k), run_of(0, k, 0, 1), run_of(k, m)
+    columns = _layout(k, m, len(terms), constant)
     return Equation(y, x, trend, terms, first, stop, source, labels, *columns)
 
 
 def read_equation(
-    y: Data, x: Data, trend: str, exog: Data | None, start: Any, end: Any
+    y: Data, x: Data | None, trend: str, exog: Data | None, start: Any, end: Any
 ) -> Equation:
     """Check and align the arguments that every estimator takes."""
-    if exog is None:
+    extra = None
+    if x is None and exog is None:
+        left, right = first_and_others(as_panel(y, "y"))
+    elif x is None:
+        both, extra = as_panels((y, "y", "y"), (exog, "exog", "exog"))
+        left, right = first_and_others(both)
+    elif exog is None:
         left, right = as_panels((y, "y", "y"), (x, "x", "x"))
-        return assemble(left, right, trend, None, start, end)
-    left, right, extra = as_panels((y, "y", "y"), (x, "x", "x"), (exog, "exog", "exog"))
+    else:
+        left, right, extra = as_panels((y, "y", "y"), (x, "x", "x"), (exog, "exog", "exog"))
     return assemble(left, right, trend, extra, start, end)
 
 

@@ -8,24 +8,25 @@ import numpy as np
 
 from fastcoint._input import options
 from fastcoint._input.equations import parse_equations, require_independent
+from fastcoint._kernels.triangular import gram_root, solve_upper
 from fastcoint._types import Floats
 from fastcoint.distributions._standard import chi_square_tail
 from fastcoint.report import plots
 from fastcoint.report.document import Report, Table, cell_text, equation, percent
 from fastcoint.report.result import HypothesisTest, Result, lazy
+from fastcoint.single._arguments import sample_of
 from fastcoint.single.regression._equation import Equation
 
 
 def wald_statistic(gap: Floats, root: Floats) -> float:
     """gap' (root root')^-1 gap, without forming the product."""
-    from scipy.linalg import solve_triangular
-
-    factor = np.linalg.qr(root.T, mode="r")
-    size = np.hypot.reduce(factor, axis=0, initial=0)
-    if len(factor) < len(gap) or not (np.abs(np.diag(factor)) > 1e-13 * size).all():
+    size = np.hypot.reduce(root, axis=1, initial=0)
+    size[size == 0] = 1
+    factor = gram_root(root.T / size)
+    if not (factor.diagonal() > 1e-13).all():
         raise ValueError("these restrictions have a singular covariance matrix; test fewer of them")
     with np.errstate(over="ignore"):
-        return float(np.square(solve_triangular(factor, gap, trans="T")).sum())
+        return float(np.square(solve_upper(factor, gap / size, True)).sum())
 
 
 def _read_restrictions(
@@ -154,9 +155,7 @@ class Estimates(Result):
     @property
     def sample(self) -> dict[str, Any]:
         """The first and last regression rows, by label and by position in the supplied data."""
-        panel, ends = self._equation.y, {"first": self._first, "last": self._stop - 1}
-        labels = {end: panel.label(row) for end, row in ends.items()}
-        return labels | {f"{end}_row": panel.start + row for end, row in ends.items()}
+        return sample_of(self._equation.y, self._first, self._stop)
 
     @property
     def index(self) -> Any:
@@ -213,7 +212,7 @@ class Estimates(Result):
         at = [options.column("first", first, names), options.column("second", second, names)]
         if at[0] == at[1]:
             raise ValueError(f"first and second name {names[at[0]]!r} twice; choose two")
-        root = np.asarray(np.linalg.qr(root[at].T, mode="r")).T
+        root = gram_root(root[at].T).T
         return ConfidenceEllipse(
             label=self._label(),
             names=(names[at[0]], names[at[1]]),

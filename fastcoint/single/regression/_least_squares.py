@@ -29,7 +29,7 @@ def _error_factor(fit: Fit) -> Floats:
 
 def static_ols(
     y: Data,
-    x: Data,
+    x: Data | None = None,
     *,
     trend: str = "c",
     exog: Data | None = None,
@@ -45,7 +45,7 @@ def static_ols(
     ----------
     y : the left-hand series; several columns give one relation each (a triangular system).
     x : the integrated regressors, not cointegrated among themselves. Labelled rows are matched
-        with those of y by label.
+        with those of y by label. Without `x`, the first column of `y` is regressed on the others.
     trend : "n" (none), "c" (a constant), "ct" (and a trend) or "ctt" (and its square).
     exog : further regressors, such as dummies, which enter as they are.
     start, end : the first and last regression rows, as dates, labels or row numbers. Leads, lags
@@ -67,7 +67,7 @@ def static_ols(
 
 def nlls(
     y: Data,
-    x: Data,
+    x: Data | None = None,
     *,
     lags: int | str = "bic",
     max_lags: int | None = None,

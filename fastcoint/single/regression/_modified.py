@@ -10,7 +10,7 @@ from fastcoint._input import options
 from fastcoint._kernels import modified
 from fastcoint._kernels.long_run import KERNELS
 from fastcoint._types import Data, Floats
-from fastcoint.single._checks import drift_option, refuse_lines
+from fastcoint.single._arguments import drift_option, refuse_lines
 from fastcoint.single.long_run._engine import LongRunParts, kernel_weights, long_run_method
 from fastcoint.single.regression._drift import Centring
 from fastcoint.single.regression._equation import (
@@ -84,7 +84,7 @@ def _correction(fit: Fit, drift: str | bool | None, spectrum: Spectrum) -> _Corr
 
 def fmols(
     y: Data,
-    x: Data,
+    x: Data | None = None,
     *,
     trend: str = "c",
     exog: Data | None = None,
@@ -138,7 +138,7 @@ def fmols(
 
 def ccr(
     y: Data,
-    x: Data,
+    x: Data | None = None,
     *,
     trend: str = "c",
     exog: Data | None = None,
@@ -182,7 +182,7 @@ def ccr(
 
 def band_spectrum(
     y: Data,
-    x: Data,
+    x: Data | None = None,
     *,
     trend: str = "c",
     exog: Data | None = None,

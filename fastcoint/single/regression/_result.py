@@ -11,7 +11,7 @@ from fastcoint._persistence import first_order_roots, half_life
 from fastcoint._types import Data, Floats, Seed
 from fastcoint.distributions._standard import normal_quantile
 from fastcoint.report import plots
-from fastcoint.report.document import Cell, Report, Table, cell_text, coefficient_table, equation
+from fastcoint.report.document import Cell, Report, Table, coefficient_table, equation
 from fastcoint.report.result import lazy
 from fastcoint.single.regression import _drift
 from fastcoint.single.regression._equation import Columns, Fit
@@ -89,20 +89,16 @@ class RegressionResult(Estimates):
         data = fit.equation
         if data.trend == "n" and method != "static_ols":
             _drift.warn_without_constant(data, fit.first, fit.stop)
-        return cls(
-            method=method,
-            _equation=data,
-            _first=fit.first,
-            _stop=fit.stop,
-            _coef=coef,
-            _root=root,
-            _short_run=fit.columns[len(data.fixed) + len(data.levels) : len(coef)],
-            **fields,
-        )
+        fields["method"], fields["_coef"], fields["_root"] = method, coef, root
+        fields["_equation"], fields["_first"], fields["_stop"] = data, fit.first, fit.stop
+        fields["_short_run"] = fit.columns[len(data.fixed) + len(data.levels) : len(coef)]
+        return cls(**fields)
 
     def _shaped(self, columns: Floats) -> Any:
         """Without its last axis, if there is only one equation."""
-        return columns[..., 0][()] if columns.shape[-1] == 1 else columns
+        if columns.shape[-1] > 1:
+            return columns
+        return columns[:, 0] if columns.ndim > 1 else columns.item()
 
     def _long_run(self, rows: Floats) -> Floats:
         """The rows of `names`, shaped in the same way."""
@@ -120,6 +116,11 @@ class RegressionResult(Estimates):
     def names(self) -> tuple[str, ...]:
         """The rows of `coef`: x, any of its differences, the deterministic terms, then exog."""
         return self._equation.names_of(self._equation.levels + self._equation.fixed)
+
+    @property
+    def coef_names(self) -> tuple[str, ...]:
+        """The rows of `coef`, which are `names`."""
+        return self.names
 
     @property
     def integration(self) -> tuple[int, ...]:
@@ -206,19 +207,10 @@ class RegressionResult(Estimates):
     @lazy
     def _own_coef(self) -> Floats:
         """`coef` with the relation's own terms, which take no part of the differences' mean."""
-        data, rows = self._equation, (self._first, self._stop)
-        coef, at = self._coef[: self._count].copy(), len(data.levels)
-        if self._absorbs:
-            design, root = (
-                data.values(data.levels + data.fixed, *rows),
-                _drift.mean_terms(self.trend, *rows),
-            )
-            terms, errors = (
-                slice(at, at + len(root)),
-                data.values(data.responses, *rows) - design @ coef,
-            )
-            coef[terms] += root @ ((design[:, terms] @ root).T @ errors)
-        return coef
+        coef = self._coef[: self._count]
+        if not self._absorbs:
+            return coef
+        return _drift.with_own_terms(self._equation, coef, self._first, self._stop)
 
     @lazy
     def _errors(self) -> Floats:
@@ -289,12 +281,7 @@ class RegressionResult(Estimates):
         drift = self._absorbs and _drift.clear_drift(self._equation, self._first, self._stop)
         if not drift:
             return ""
-        own = ", ".join(cell_text(value) for value in self._own_coef[len(self._equation.levels)])
-        return (
-            f"Here {drift}, so the printed constant includes the drift of the differences. The "
-            f"relation's own constant, which the equilibrium errors use, is {own}; to test it, "
-            "use fmols or ccr."
-        )
+        return _drift.absorbed_caveat(drift, self._own_coef[len(self._equation.levels)])
 
     def _check_tested(self, matrix: Floats) -> None:
         constants = matrix[:, len(self._equation.levels) :: self._count]
@@ -376,10 +363,12 @@ class RegressionResult(Estimates):
     # Output
 
     def spread(self) -> Any:
-        """The equilibrium errors as a pandas frame, labelled like the data."""
+        """The equilibrium errors as a labelled pandas series, or a frame if there are several."""
         import pandas as pd
 
         index = self._equation.y.labels(self._equation.relation_start)
+        if len(self.y_names) == 1:
+            return pd.Series(self._errors[:, 0], index, name="spread", copy=True)
         return pd.DataFrame(self._errors.copy(), index, list(self.y_names))
 
     def to_frame(self) -> Any:

@@ -6,7 +6,7 @@ from fastcoint._input import options
 from fastcoint._input.options import criterion_penalty
 from fastcoint._kernels import regression
 from fastcoint._types import Floats
-from fastcoint.single.regression._equation import Columns, Equation, lagged
+from fastcoint.single.regression._equation import Columns, Equation, around, lagged
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -51,14 +51,24 @@ def criteria(
     leads: int,
     lags: int,
     criterion: str,
+    tied: bool = False,
 ) -> Floats:
-    """The criterion for 0..leads leads (rows) and 0..lags lags (columns) of `moving`."""
+    """The criterion for 0..leads leads (rows) and 0..lags lags (columns) of `moving`.
+
+    With `tied` the two numbers are equal throughout, and there is one row.
+    """
     m, width = len(responses), len(always) + (leads + lags) * len(moving) + len(responses)
     first, stop = equation.window(equation.lost + lags, leads, width)
-    columns = always + lagged(moving, -1, -leads - 1, -1) + lagged(moving, 1, lags + 1) + responses
-    factor, nobs = equation.factor(columns, first, stop), stop - first
+    if tied:
+        dynamics, leads, step = around(moving, lags), 0, 2 * len(moving)
+    else:
+        dynamics, step = (
+            lagged(moving, -1, -leads - 1, -1) + lagged(moving, 1, lags + 1),
+            len(moving),
+        )
+    factor, nobs = equation.factor(always + dynamics + responses, first, stop), stop - first
     price = m * criterion_penalty(criterion, nobs) / nobs
-    return regression.criteria(factor, leads, lags, len(moving), m, nobs, price)
+    return regression.criteria(factor, leads, lags, step, m, nobs, price)
 
 
 def leads_and_lags(
@@ -91,13 +101,13 @@ def leads_and_lags(
     ahead = leads if isinstance(leads, int) else ahead if max_leads is None else max_leads
     behind = lags if isinstance(lags, int) else behind if max_lags is None else max_lags
     grid = criteria(
-        equation, always, equation.innovations, equation.responses, ahead, behind, criterion
+        equation, always, equation.innovations, equation.responses, ahead, behind, criterion, tied
     )
 
     by = f"chosen by {criterion.upper()} from 0 to"
     if tied:
-        best = int(grid.diagonal().argmin())
-        return best, best, Search(grid.diagonal(), f"{by} {behind}")
+        best = int(grid[0].argmin())
+        return best, best, Search(grid[0], f"{by} {behind}")
     if isinstance(leads, int):
         return leads, int(grid[-1].argmin()), Search(grid[-1], f"lags {by} {behind}")
     if isinstance(lags, int):

@@ -7,6 +7,7 @@ import numpy as np
 from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._input.data import Panel, as_panel
+from fastcoint._kernels.arrays import ordinary
 from fastcoint._types import Data, Floats, Ints
 from fastcoint.distributions import unit_root_pvalue
 from fastcoint.report.document import Probability, Report, Table, percent
@@ -104,6 +105,8 @@ def _method(test: str, lags: Any, max_lags: Any, bandwidth: Any) -> DickeyFuller
 def _own_rows(panel: Panel, j: int) -> Floats:
     """A series from its first value to its last."""
     series, name = panel.values[:, j].copy(), panel.names[j]
+    if ordinary(series):
+        return series
     present = np.flatnonzero(series == series)
     if not len(present):
         raise DataError(f"column {name!r} has no values at all")
@@ -165,7 +168,7 @@ def integration_order(
     for j, name in enumerate(panel.names):
         try:
             series, outcomes = _own_rows(panel, j), []
-            require_random(series[:, None], [name])
+            require_random(series.reshape(-1, 1), [name])
             for d, terms in enumerate(trends):
                 what = f"difference {d} of column {name!r}" if d else f"column {name!r}"
                 outcomes.append(method(series, TERM_COUNTS[terms], what))

@@ -9,9 +9,9 @@ from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._input.data import Panel, as_panel, as_panels
 from fastcoint._types import Data
-from fastcoint.single._checks import drift_option
+from fastcoint.single._arguments import drift_option, first_and_others
 from fastcoint.single.unit_root import _vector
-from fastcoint.single.unit_root._result import ResidualTestResult, shared_fields
+from fastcoint.single.unit_root._result import ResidualTestResult
 from fastcoint.single.unit_root._rules import TERM_COUNTS
 from fastcoint.single.unit_root._statistics import (
     STATISTICS,
@@ -26,10 +26,7 @@ MAX_SERIES = 24
 
 def _read(y: Data, x: Data | None) -> tuple[Panel, Panel]:
     if x is None:
-        both = as_panel(y, "y")
-        if len(both.names) < 2:
-            raise DataError("there is only one series; give x too, or a y with several columns")
-        return both.select([0]), both.select(range(1, len(both.names)))
+        return first_and_others(as_panel(y, "y"))
     left, right = as_panels((y, "y", "y"), (x, "x", "x"))
     if len(left.names) != 1:
         raise DataError(f"y must be one series when x is given; it has {len(left.names):,} columns")
@@ -78,7 +75,7 @@ def _run(
     require_random(right.values, right.names)
     trend = "ct" if drift == "y" else trend
     terms, what = TERM_COUNTS[trend], "the spread"
-    limit = {"test": statistic.test, "trend": trend, "series": 1}
+    limit: dict[str, Any] = {"test": statistic.test, "trend": trend, "series": 1}
     if beta is not None:
         statistic.check_rows(rows)
         method, given = "known", _vector.known_slopes(beta, names)
@@ -98,11 +95,15 @@ def _run(
         slopes, fixed, resid = _vector.least_squares(left, right, terms)
         outcome = statistic(resid, 0, what, len(names))
         # A drifting regressor acts as a trend: one stochastic regressor fewer, one term more.
-        limit |= (
-            {"trend": "ct", "series": len(names) - 1} if drift == "x" else {"series": len(names)}
-        )
-    return ResidualTestResult(
-        **shared_fields(name, statistic, outcome, left, level, limit),
+        limit["series"] = len(names) - (drift == "x")
+        limit["trend"] = "ct" if drift == "x" else trend
+    return ResidualTestResult._of(
+        name,
+        statistic,
+        outcome,
+        left,
+        limit,
+        level=level,
         trend=trend,
         names=names,
         beta=np.array([1.0, *[0.0 - slope for slope in slopes]]),
@@ -143,8 +144,8 @@ def engle_granger(
     drift : Hansen's three cases, for trend="c". None: no series drifts. "x": a regressor does, and
         y may; the p-value changes. "y": y alone does; a trend joins the regression. True stands
         for "x" and False for None.
-    beta : a known vector over y and x, such as [1, -1] or {"spot": 1, "forward": -1}. The test is
-        then `adf` on that spread, which has more power.
+    beta : a known vector over y and x, such as [1, -1], {"spot": 1, "forward": -1} or
+        "spot - forward". The test is then `adf` on that spread, which has more power.
     method : "ols", or "cochrane_orcutt" for Hansen's variant. Its limit is Dickey-Fuller's,
         however many series there are, so it keeps its power when they are many. If they drift,
         use trend="ct".

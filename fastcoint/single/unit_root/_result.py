@@ -1,7 +1,7 @@
 """What the unit-root and residual tests return."""
 
 from contextlib import suppress
-from typing import Any
+from typing import Any, Self
 
 from fastcoint._errors import DataError
 from fastcoint._input.data import Panel
@@ -12,6 +12,7 @@ from fastcoint.distributions import unit_root_critical_value, unit_root_pvalue
 from fastcoint.report import plots
 from fastcoint.report.document import Cell, Probability, Report, Table, equation, percent
 from fastcoint.report.result import Result, lazy
+from fastcoint.single._arguments import sample_of
 from fastcoint.single.unit_root._rules import TERM_COUNTS
 from fastcoint.single.unit_root._statistics import DickeyFuller, Outcome, PhillipsPerron
 
@@ -53,7 +54,34 @@ class UnitRootResult(Result):
     _method: DickeyFuller | PhillipsPerron
     _limit: dict[str, Any]
 
-    _exported = ("null", "critical_values", "rejected")
+    _exported = ("null", "critical_values", "rejected", "sample")
+
+    @classmethod
+    def _of(
+        cls,
+        name: str,
+        method: DickeyFuller | PhillipsPerron,
+        outcome: Outcome,
+        panel: Panel,
+        limit: dict[str, Any],
+        /,
+        **fields: Any,
+    ) -> Self:
+        """The result of an outcome. `limit` names its null distribution."""
+        fields["nobs"] = limit["nobs"] = outcome.nobs
+        fields["name"], fields["test"] = name, method.test
+        fields["statistic"] = outcome.statistic
+        fields["pvalue"] = unit_root_pvalue(outcome.statistic, **limit)
+        fields["lags"], fields["max_lags"] = outcome.lags, outcome.max_lags
+        fields["bandwidth"] = outcome.bandwidth
+        fields["_panel"], fields["_method"], fields["_limit"] = panel, method, limit
+        return cls(**fields)
+
+    @property
+    def sample(self) -> dict[str, Any]:
+        """The test regression's first and last rows, by label and by position in the data."""
+        rows = len(self._panel.values)
+        return sample_of(self._panel, rows - self.nobs, rows)
 
     @property
     def null(self) -> str:
@@ -135,7 +163,17 @@ class ResidualTestResult(UnitRootResult):
     drift: str | None
     _others: Panel
 
-    _exported = (*UnitRootResult._exported, "half_life")  # type: ignore[assignment]
+    _exported = (*UnitRootResult._exported, "coef_names", "half_life")  # type: ignore[assignment]
+
+    @property
+    def beta_names(self) -> tuple[str, ...]:
+        """The entries of `beta`, which are `names`."""
+        return self.names
+
+    @property
+    def coef_names(self) -> tuple[str, ...]:
+        """The entries of `coef`: x, then the deterministic terms."""
+        return self.names[1:] + TERM_NAMES[: TERM_COUNTS[self.trend]]
 
     @lazy
     def half_life(self) -> float:
@@ -156,8 +194,7 @@ class ResidualTestResult(UnitRootResult):
         )
 
     def _relation(self) -> str:
-        terms = TERM_NAMES[: TERM_COUNTS[self.trend]]
-        return equation([*self.names, *terms], [1.0, *-self.coef])
+        return equation([self.names[0], *self.coef_names], [1.0, *-self.coef])
 
     def _hypotheses(self) -> tuple[str, str]:
         vector = " with the given vector" if self.method == "known" else ""
@@ -201,29 +238,3 @@ class ResidualTestResult(UnitRootResult):
                 "without any relation."
             )
         return notes
-
-
-def shared_fields(
-    name: str,
-    method: DickeyFuller | PhillipsPerron,
-    outcome: Outcome,
-    panel: Panel,
-    level: float,
-    limit: dict[str, Any],
-) -> dict[str, Any]:
-    """The fields that every test fills alike. `limit` names the null distribution."""
-    limit["nobs"] = outcome.nobs
-    return {
-        "name": name,
-        "test": method.test,
-        "statistic": outcome.statistic,
-        "pvalue": unit_root_pvalue(outcome.statistic, **limit),
-        "level": level,
-        "lags": outcome.lags,
-        "max_lags": outcome.max_lags,
-        "bandwidth": outcome.bandwidth,
-        "nobs": outcome.nobs,
-        "_panel": panel,
-        "_method": method,
-        "_limit": limit,
-    }

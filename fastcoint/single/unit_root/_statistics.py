@@ -9,7 +9,7 @@ from fastcoint._kernels import unit_root
 from fastcoint._kernels.long_run import KERNELS
 from fastcoint._types import Floats
 from fastcoint.report.document import counted
-from fastcoint.single._checks import refuse_lines
+from fastcoint.single._arguments import refuse_lines
 from fastcoint.single.long_run._engine import LongRunMethod, centred, long_run_method, weighted_lags
 from fastcoint.single.unit_root._rules import (
     criterion_penalty,

@@ -4,7 +4,7 @@ from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._input.data import as_panel
 from fastcoint._types import Data
-from fastcoint.single.unit_root._result import UnitRootResult, shared_fields
+from fastcoint.single.unit_root._result import UnitRootResult
 from fastcoint.single.unit_root._rules import TERM_COUNTS
 from fastcoint.single.unit_root._statistics import (
     STATISTICS,
@@ -29,8 +29,10 @@ def _run(
         )
     require_random(panel.values, panel.names)
     outcome = method(panel.values, terms, f"column {panel.names[0]!r}")
-    fields = shared_fields(name, method, outcome, panel, level, {"test": table, "trend": trend})
-    return UnitRootResult(**fields, trend=trend, names=panel.names)
+    limit = {"test": table, "trend": trend}
+    return UnitRootResult._of(
+        name, method, outcome, panel, limit, level=level, trend=trend, names=panel.names
+    )
 
 
 def adf(

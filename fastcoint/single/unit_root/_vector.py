@@ -8,7 +8,9 @@ from fastcoint._errors import ConvergenceWarning, DataError, warn
 from fastcoint._input import options
 from fastcoint._input.collinear import collinear_error
 from fastcoint._input.data import Panel
+from fastcoint._input.equations import read_vectors
 from fastcoint._kernels import design, unit_root
+from fastcoint._kernels.columns import stacked
 from fastcoint._types import Floats
 from fastcoint.single.unit_root._result import TERM_NAMES
 
@@ -31,20 +33,14 @@ def least_squares(y: Panel, x: Panel, terms: int) -> Relation:
 def known_slopes(beta: Any, names: tuple[str, ...]) -> Floats:
     """The slopes that a vector over the dependent series and the others implies."""
     if hasattr(beta, "keys") and not hasattr(beta, "columns"):
+        # Columns that are numbered have their numbers as names.
         weights = {str(key): beta[key] for key in beta.keys()}  # noqa: SIM118  (a pandas series)
-        if set(weights) == set(names):
-            beta = [weights[name] for name in names]
-        elif list(weights) != [str(j) for j in range(len(names))] or isinstance(beta, dict):
-            raise ValueError(
-                f"beta must name each of {options.listing(names)}; it names "
-                f"{options.listing(list(weights))}"
-            )
-    vector = options.matrix("beta", [beta] if np.isscalar(beta) else beta)
-    if vector.shape != (len(names), 1):
-        raise ValueError(
-            f"beta must be one vector with a weight for each of {options.listing(names)}, such as "
-            f"[1, -1] for y - x; it has {vector.size} numbers in {vector.shape[1]} column(s)"
-        )
+        by_position = not isinstance(beta, dict) and set(weights) != set(names)
+        if not (by_position and list(weights) == [str(j) for j in range(len(names))]):
+            beta = weights
+    vector = read_vectors("beta", beta, names)
+    if vector.shape[1] != 1:
+        raise ValueError(f"beta must be one vector, such as [1, -1]; it has {vector.shape[1]}")
     if not abs(vector[0, 0]) > 1e-70 * np.abs(vector).max():
         raise ValueError(f"beta gives no weight to the dependent series, {names[0]!r}")
     return -vector[1:, 0] / vector[0, 0]
@@ -80,34 +76,21 @@ def cochrane_orcutt(y: Panel, x: Panel, terms: int) -> Relation:
     slopes, _, resid = least_squares(y, x, terms)
     rows, n = len(resid), len(slopes) + 1
     # With the residuals in place of y, nothing below cancels.
-    time = np.linspace(-1, 1, rows)
-    source = np.column_stack([x.values, resid, time, time * time])
+    source = stacked(x.values, resid, max(terms - 1, 0))
+    for power in range(1, terms):
+        source[n + power - 1] = np.linspace(-1, 1, rows) ** power
     fixed = [(-1, 0, 0), (n, 0, 0), (n + 1, 0, 0)][:terms]
     plan = fixed + [(j, 1 - d, d) for d in (0, 1) for j in range(n)]
     factor = np.empty((len(plan), len(plan)))
-    column = design.factor(source, plan, 1, rows, factor) - design.STATUS_COLLINEAR
+    column = design.factor(source.T, plan, 1, rows, factor) - design.STATUS_COLLINEAR
     if 0 <= column < terms + n:
         raise collinear_error(factor, column, TERM_NAMES[:terms] + x.names + y.names, (y, x))
-    before, change = factor[terms:, terms : terms + n], factor[terms:, terms + n :]
-    units = np.linalg.norm(before, axis=0)
-    before, change = before / units, change / units
-    # `gap` is one less the root. The first one comes from the least-squares residuals.
-    weights, gap, step, pace = np.eye(n)[-1], 1.0, 0.0, 1.0
-    for iteration in range(MAX_ITERATIONS):
-        level = before @ weights
-        target = max(-(level @ change @ weights) / (level @ level) - ROOT_ADJUSTMENT / rows, 0)
-        last, step = step, target - gap
-        if iteration and abs(pace * step) < 1e-13:
-            break
-        if iteration > 1 and step * last < 0:
-            pace /= 2  # Full steps can circle the solution for ever.
-        gap += pace * step
-        quasi = change + gap * before
-        weights[:-1] = -np.linalg.lstsq(quasi[:, :-1], quasi[:, -1], rcond=None)[0]
-    else:
+    corner = np.ascontiguousarray(factor[terms:, terms:])
+    change, converged = unit_root.cochrane_orcutt(corner, ROOT_ADJUSTMENT / rows, MAX_ITERATIONS)
+    if not converged:
         message = f"the Cochrane-Orcutt root still moved after {MAX_ITERATIONS:,} iterations"
         warn(message, ConvergenceWarning)
-    return with_slopes(y, x, terms, np.array(slopes) - weights[:-1] * units[-1] / units[:-1])
+    return with_slopes(y, x, terms, change + slopes)
 
 
 def in_rows(coef: list[float], rows: int) -> list[float]:

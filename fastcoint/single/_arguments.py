@@ -1,13 +1,29 @@
-"""Checks that the tests and the regressions share."""
+"""The arguments that the tests and the regressions share, and the rows that they use."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from fastcoint._errors import DataError
 from fastcoint._input.collinear import degeneracy
+from fastcoint._input.data import Panel
 from fastcoint._kernels.columns import starts_straight
 from fastcoint._types import Floats
+
+
+def first_and_others(both: Panel) -> tuple[Panel, Panel]:
+    """y and x from one argument, whose first column is y."""
+    if len(both.names) < 2:
+        raise DataError("there is only one series; give x too, or a y with several columns")
+    return both.select([0]), both.select(range(1, len(both.names)))
+
+
+def sample_of(panel: Panel, first: int, stop: int) -> dict[str, Any]:
+    """The ends of a run of rows, by label and by position in the supplied data."""
+    ends = {"first": first, "last": stop - 1}
+    labels = {end: panel.label(row) for end, row in ends.items()}
+    return labels | {f"{end}_row": panel.start + row for end, row in ends.items()}
 
 
 def drift_option(drift: object) -> str | None:

@@ -30,6 +30,7 @@ DIRECTIVES = {
     "initializedcheck": CHECKED,
     "wraparound": False,
     "cdivision": True,
+    "binding": False,  # Plain C functions are quicker to call, and to compile.
 }
 
 extensions = [

@@ -1,5 +1,5 @@
-# LANES numbers side by side. Arithmetic may mix them with doubles, but they cannot be compared, or
-# be given a double without `in_all`. They are fast only inside a `wide_void` function.
+# LANES numbers side by side. They may be added to doubles or multiplied by them; anything else
+# takes `in_all` or `if_above`. They are fast only inside a `wide_void` function.
 
 cdef extern from "lanes.h" nogil:
     enum:

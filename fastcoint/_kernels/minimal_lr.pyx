@@ -7,7 +7,8 @@ eigenproblem of the set's size. The likelihood can have several peaks, about one
 eigenvector that c may replace, so the steps start from each of those and from the Wald vector.
 """
 
-from libc.math cimport INFINITY, log, sqrt
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, copysign, fabs, log, sqrt
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
@@ -26,11 +27,46 @@ cdef inline void _project_out(int m, int width, const double* basis, int count, 
         axpy(width, -dot(m, basis + i * ld, x), basis + i * ld, x)
 
 
+cdef inline double _part_of_gap(double gap, double rest, double near, double far) noexcept nogil:
+    # The x between 0 and gap for which rest - near / x + far / (gap - x) is zero.
+    cdef double b = rest * gap + near + far, skew = rest * gap - near + far
+    cdef double root = sqrt(skew * skew + 4 * near * far)
+    return 2 * near * gap / (b + root) if b > 0 else (b - root) / (2 * rest)
+
+
+cdef double _interlaced(int m, const double* d, const double* u, int i, double* out) noexcept nogil:
+    # The eigenvalue between d[i] and d[i + 1] of diag(d) on the complement of u, with its vector
+    # u / (d - x) in `out`. It is the zero of the sum of u^2 / (d - x). A step stands in one pole
+    # for all those on either side, and x is kept as its distances to both, so that nothing cancels.
+    cdef int j, _step
+    cdef double gap = d[i + 1] - d[i], up = gap / 2, down = up, least_up = 0, least_down = 0
+    cdef double rest, left, right, total, size, square
+    for _step in range(200):
+        rest = left = right = total = size = 0
+        for j in range(m):
+            out[j] = u[j] / (d[j] - d[i] - up if j <= i else d[j] - d[i + 1] + down)
+            square = out[j] * out[j]
+            total, size = total + u[j] * out[j], size + fabs(u[j] * out[j])
+            if j <= i:
+                left, rest = left + square, rest + square * (d[j] - d[i])
+            else:
+                right, rest = right + square, rest + square * (d[j] - d[i + 1])
+        if fabs(total) <= (m + 8) * DBL_EPSILON * size:
+            break
+        least_up, least_down = (up, least_down) if total < 0 else (least_up, down)
+        left, right = left * up * up, right * down * down
+        up, down = _part_of_gap(gap, rest, left, right), _part_of_gap(gap, -rest, right, left)
+        if not (up >= least_up * (1 - 1e-12) and down >= least_down * (1 - 1e-12)):
+            up, down = (gap + least_up - least_down) / 2, (gap - least_up + least_down) / 2
+    return d[i] + up
+
+
 cdef class LikelihoodRatio(Wald):
     """Likelihood-ratio statistics. The Wald machinery only suggests where to look."""
 
     cdef double* plain      # m x m: the coordinates, unscaled
     cdef double* root       # sqrt(1 - l)
+    cdef double* poles      # 1 - l, with any ties just broken
     cdef double* basis      # orthonormal rows that span the set, each followed by its coefficients
     cdef double* others     # the other columns times D^(1/2): orthonormal rows
     cdef double* unscaled   # an orthonormal basis of the other columns
@@ -43,7 +79,7 @@ cdef class LikelihoodRatio(Wald):
 
     def __cinit__(self, const double[:, ::1] z, const double[::1] ratios, *_):
         cdef Py_ssize_t m = self.m
-        self.plain = <double*>malloc((10 * m + 5) * m * sizeof(double))
+        self.plain = <double*>malloc((10 * m + 6) * m * sizeof(double))
         if self.plain == NULL:
             raise MemoryError
         self.basis = self.plain + m * m
@@ -53,7 +89,8 @@ cdef class LikelihoodRatio(Wald):
         self.gram = self.pairs + 3 * m * m
         self.vectors = self.gram + m * m
         self.root = self.vectors + m * m
-        self.spectrum = self.root + m
+        self.poles = self.root + m
+        self.spectrum = self.poles + m
         self.current = self.spectrum + m
         self.subset = <int*>(self.current + 2 * m)
         LikelihoodRatio.reset(self, &z[0, 0], &ratios[0])
@@ -67,32 +104,25 @@ cdef class LikelihoodRatio(Wald):
         memcpy(self.plain, z, <size_t>self.m * self.m * sizeof(double))
         for i in range(self.m):
             self.root[i] = 1 / sqrt(1 + ratios[i])
+            self.poles[i] = max(1 / (1 + ratios[i]),
+                                self.poles[i - 1] * (1 + 2 * DBL_EPSILON) if i else 0)
 
     cdef double _best_others(self) noexcept nogil:
         # Fills `others` for the current vector, and returns the statistic of that space.
-        cdef Py_ssize_t i, j, m = self.m, r = self.rank
+        cdef Py_ssize_t i, m = self.m
         cdef double* u = self.unscaled
-        cdef double* du = self.spectrum
+        cdef double* row
         for i in range(m):
             u[i] = self.root[i] * self.current[i]
-        cdef double length = dot(m, u, u)
-        cdef double total = log(length / dot(m, self.current, self.current))
-        if r > 1:
-            scale(m, 1 / sqrt(length), u)
-            for i in range(m):
-                du[i] = self.root[i] * self.root[i] * u[i]
-            length = dot(m, u, du) + 2  # The 2 puts u itself first, out of the way.
-            for i in range(m):
-                for j in range(m):
-                    self.gram[i * m + j] = length * u[i] * u[j] - u[i] * du[j] - du[i] * u[j]
-                self.gram[i * (m + 1)] += self.root[i] * self.root[i]
-            self.status = min(self.status,
-                              symmetric_eigen(m, self.gram, self.spectrum, self.vectors))
-            memcpy(self.others, self.vectors + (m - r + 1) * m, (r - 1) * m * sizeof(double))
-        for i in range(r):
-            total -= 2 * log(self.root[i])
-            if i:  # The eigenvalues interlace, which rounding must not undo.
-                total += log(max(self.spectrum[m - i], self.root[i - 1] * self.root[i - 1]))
+        cdef double length = dot(m, u, u), least = 1e-30 * sqrt(length)
+        cdef double total = log(length / dot(m, self.current, self.current) / self.poles[0])
+        for i in range(m):  # Every pole must have some weight.
+            u[i] = copysign(max(fabs(u[i]), least), u[i])
+        for i in range(self.rank - 1):
+            row = self.others + i * m
+            total += log(_interlaced(m, self.poles, u, i, row) / self.poles[i + 1])
+            _project_out(m, m, self.others, i, m, row)
+            scale(m, 1 / sqrt(dot(m, row, row)), row)
         return max(self.rows * total, 0.0)
 
     cdef void _best_vector(self, int k) noexcept nogil:

@@ -7,6 +7,8 @@ window has simply moved on) the moments are formed afresh. No error outlives a f
 
 Where moments are too inexact, the factor itself is built by rotations, which only ever add rows:
 a run of windows is halved again and again, and each half adds the rows that its windows share.
+
+A run of small windows starts in rolling_lanes.pyx, and stays there until one needs such care.
 """
 
 from libc.math cimport NAN, fabs, log1p, sqrt
@@ -14,17 +16,20 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
-from fastcoint._kernels.design cimport BY_QR, COLLINEAR, Column, design_factor, settle, value
-from fastcoint._kernels.linalg cimport NO_MEMORY, add_gram, add_row, axpy, check
+from fastcoint._kernels.columns cimport Column, value
+from fastcoint._kernels.design cimport BY_MOMENTS, BY_QR, COLLINEAR, design_factor, settle
+from fastcoint._kernels.lanes cimport LANES, SLACK, aligned
+from fastcoint._kernels.linalg cimport NO_MEMORY, add_gram, add_row, axpy, check, wide_void
 from fastcoint._kernels.reduced_rank cimport canonical
+from fastcoint._kernels.rolling_lanes cimport Batch, new_batch, solve_batch
 
 cdef extern from *:
-    # In C for the sake of __restrict. Rows start at an even column, so that they go in pairs.
+    # In C for the sake of __restrict. Rows start at a multiple of four, to fill whole vectors.
     """
-    static void fastcoint_exchange(Py_ssize_t p, const double *__restrict x,
+    static inline void fastcoint_exchange(Py_ssize_t p, const double *__restrict x,
             const double *__restrict y, double *__restrict out) {
         for (Py_ssize_t i = 0; i < p; i++, out += p)
-            for (Py_ssize_t j = i & ~(Py_ssize_t)1; j < p; j++) out[j] += x[i] * x[j] - y[i] * y[j];
+            for (Py_ssize_t j = i & ~(Py_ssize_t)3; j < p; j++) out[j] += x[i] * x[j] - y[i] * y[j];
     }
     """
     # The upper triangle of out (p x p) += x x' - y y'. The lower one is scratch.
@@ -34,12 +39,17 @@ cdef extern from *:
 cdef enum:
     BLOCK = 128
     LONG_RUN = 16
+    # The most series and columns for which windows are solved side by side.
+    FEW_SERIES = 16
+    FEW_COLUMNS = 64
 
 cdef double STALE = 16
 # Shares of a column's length that the columns before it leave: below the first it is an exact
 # combination, as in design.pyx, and below the second only the data can tell.
 cdef double EXACT = 1e-11
 cdef double DOUBTFUL = 1e-8
+# The least share of its squares that a column may keep for moments to do, as in design.pyx.
+cdef double SMALLEST_SHARE = 1e-5
 
 cdef struct Job:
     int p, m, n
@@ -89,7 +99,7 @@ cdef void _add(Moments* held, Py_ssize_t stop) noexcept nogil:
         held.stop += count
 
 
-cdef void _slide(Moments* held) noexcept nogil:
+cdef wide_void _slide(Moments* held) noexcept nogil:
     # One row enters and one leaves, in a single pass over the products.
     cdef int j, p = held.p
     cdef double* enters = held.block
@@ -151,29 +161,96 @@ cdef int _factor(const Job* job, const Moments* held) noexcept nogil:
     return settle(job.shifted, p, rows, job.r, job.row, held.added)
 
 
+cdef void _write_tests(const Job* job, Py_ssize_t w, const double* ratios) noexcept nogil:
+    cdef Py_ssize_t i, n = job.n, rows = job.stops[w] - job.starts[w] - job.spent
+    cdef double* tests = job.tests + w * 3 * n
+    cdef double total = 0
+    for i in range(n - 1, -1, -1):
+        tests[i] = min(ratios[i] / (1 + ratios[i]), 1 - 2.0 ** -53)
+        tests[n + i] = (rows - job.lost) * log1p(ratios[i])
+        total += tests[n + i]
+        tests[2 * n + i] = total
+
+
 cdef int _record(const Job* job, Py_ssize_t w, int status) noexcept nogil:
     # Solve window w, whose factor is in job.r. Only a failure of the machine is negative.
     cdef Py_ssize_t i, m = job.m, n = job.n, rows = job.stops[w] - job.starts[w] - job.spent
-    cdef double* tests = job.tests + w * 3 * n
     cdef double* vectors = job.vectors + w * m * n
-    cdef double total = 0
     job.statuses[w] = status
     if status >= COLLINEAR:
         for i in range(3 * n):
-            tests[i] = NAN
+            job.tests[w * 3 * n + i] = NAN
         for i in range(m * n):
             vectors[i] = NAN
     if not 0 <= status < COLLINEAR:
         return status
     status = canonical(job.p, m, n, job.r, rows, job.row, job.solved)
-    for i in range(n - 1, -1, -1):
-        tests[i] = min(job.row[i] / (1 + job.row[i]), 1 - 2.0 ** -53)
-        tests[n + i] = (rows - job.lost) * log1p(job.row[i])
-        total += tests[n + i]
-        tests[2 * n + i] = total
+    _write_tests(job, w, job.row)
     for i in range(m):
         memcpy(vectors + i * n, job.solved + i * m, n * sizeof(double))
     return status
+
+
+cdef void _to_lane(const Moments* held, const Batch* batch, int lane) noexcept nogil:
+    cdef Py_ssize_t i, j, p = held.p
+    cdef const Column* column
+    cdef double* moments = <double*>batch.moments + lane
+    cdef double size, rows = held.stop - held.first, share = 1 / rows
+    (<double*>batch.rows)[lane] = rows
+    for i in range(p):
+        for j in range(i, p):
+            moments[(i * p + j) * LANES] = held.products[i * p + j]
+        (<double*>(batch.centre + i))[lane] = held.centre[i]
+        (<double*>(batch.sums + i))[lane] = held.sums[i]
+        column, size = held.columns + i, fabs(held.centre[i] + held.sums[i] * share)
+        if column.x != NULL:
+            size = EXACT * (size + fabs(column.x[held.first * column.stride]))
+            (<double*>(batch.least + i))[lane] = max(SMALLEST_SHARE * held.added[i],
+                                                     rows * size * size)
+
+
+cdef void _from_lane(const Job* job, const Batch* batch, int lane, Py_ssize_t w) noexcept nogil:
+    cdef Py_ssize_t i, j, place, m = job.m, n = job.n
+    cdef const double* ratios = <double*>batch.ratios + lane
+    cdef const double* vector
+    cdef double* out = job.vectors + w * m * n
+    for j in range(n):
+        place, vector = 0, <double*>(batch.vectors + j * m) + lane
+        for i in range(j):
+            place += ratios[i * LANES] >= ratios[j * LANES]
+        for i in range(j + 1, n):
+            place += ratios[i * LANES] > ratios[j * LANES]
+        job.row[place] = ratios[j * LANES]
+        for i in range(m):
+            out[(i + n if i < m - n else i + n - m) * n + place] = vector[i * LANES]
+    job.statuses[w] = BY_MOMENTS
+    _write_tests(job, w, job.row)
+
+
+cdef Py_ssize_t _side_by_side(const Job* job, Moments* held, Py_ssize_t count) noexcept nogil:
+    # Solves the first windows of the run, and counts them. A short last batch repeats a window.
+    cdef Py_ssize_t w, done = 0, p = job.p
+    cdef int lane, constant_at = -1
+    if LANES == 1 or job.n > FEW_SERIES or p > FEW_COLUMNS:
+        return 0
+    cdef void* memory = calloc(((p + 4) * p + (job.m + 1) * job.n + 1) * LANES + SLACK,
+                               sizeof(double))
+    for w in range(p):
+        constant_at = w if job.columns[w].x == NULL else constant_at
+    cdef Batch batch = new_batch(p, job.m, job.n, constant_at, aligned(memory))
+    while done < count and memory != NULL:
+        for lane in range(LANES):
+            w = min(done + lane, count - 1)
+            _move(held, job.starts[w], job.stops[w] - job.spent)
+            _to_lane(held, &batch, lane)
+        if not solve_batch(&batch):
+            held.stop = 0  # The moments have gone past the window that comes next.
+            break
+        for lane in range(min(LANES, count - done)):
+            _from_lane(job, &batch, lane, done)
+            done += 1
+    free(memory)
+    return done
 
 
 cdef void _rotate_in(const Job* job, double* state, Py_ssize_t count, Py_ssize_t first,
@@ -246,7 +323,7 @@ cdef int _halve(const Job* job, Py_ssize_t low, Py_ssize_t high, const double* s
 cdef int _run(const Job* job, Moments* held, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t w
     cdef int status
-    for w in range(count):
+    for w in range(_side_by_side(job, held, count), count):
         _move(held, job.starts[w], job.stops[w] - job.spent)
         status = _record(job, w, _factor(job, held))
         if status < 0:

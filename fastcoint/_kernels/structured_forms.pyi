@@ -1,1 +1,3 @@
-# For other kernels only: see structured_forms.pxd.
+from fastcoint._types import Floats
+
+def reduce_rows(matrix: Floats, sizes: Floats, cancelled: float) -> tuple[list[int], list[int]]: ...

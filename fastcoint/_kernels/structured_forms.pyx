@@ -1,9 +1,10 @@
-"""The parts of a restricted fit that need no iteration: sub-factors, closed forms and starts."""
+"""The parts of a restricted fit that need no iteration: subspaces, closed forms and starts."""
 
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
+from fastcoint._kernels.arrays cimport Matrix, view
 from fastcoint._kernels.linalg cimport (
     NO_MEMORY,
     OK,
@@ -16,6 +17,39 @@ from fastcoint._kernels.linalg cimport (
     solve_transposed,
     symmetric_eigen,
 )
+
+
+def reduce_rows(matrix, sizes, double cancelled):
+    """Gauss-Jordan in place, on each row's largest entry. Returns the pivots' columns and rows.
+
+    `sizes` starts as the absolute values, and follows the largest term in each entry. An entry that
+    falls to `cancelled` times that is zero.
+    """
+    cdef Matrix a = view(matrix)
+    cdef Py_ssize_t i, j, k, top, width = a.columns
+    cdef double* size = view(sizes).at
+    cdef double* row
+    cdef double weight, left
+    pivots, kept = [], []
+    for i in range(a.rows if width else 0):
+        row, top = a.at + i * width, 0
+        for j in range(1, width):
+            top = j if fabs(row[j]) > fabs(row[top]) else top
+        weight = row[top]
+        if weight == 0:
+            continue
+        for j in range(width):
+            row[j] /= weight
+            size[i * width + j] /= fabs(weight)
+        for k in range(a.rows):
+            weight = a.at[k * width + top]
+            for j in range(width if weight != 0 and k != i else 0):
+                size[k * width + j] = max(size[k * width + j], fabs(weight * row[j]))
+                left = a.at[k * width + j] - weight * row[j]
+                a.at[k * width + j] = left if fabs(left) > cancelled * size[k * width + j] else 0
+        pivots.append(top)
+        kept.append(i)
+    return pivots, kept
 
 
 cdef void select(int p, const double* r, int q, const int* columns, double* out,

@@ -10,16 +10,17 @@ from fastcoint._types import Bools, Floats, Ints
 from fastcoint.distributions import johansen_pvalue
 from fastcoint.report import plots
 from fastcoint.report.document import Cell, Probability, Report, Table, counted, percent
-from fastcoint.report.result import Result, lazy
+from fastcoint.report.result import lazy
 from fastcoint.search.rolling._windows import Windows
 from fastcoint.system._design import SystemDesign
 from fastcoint.system._johansen import TESTS, JohansenResult, critical_values, rank_tests
+from fastcoint.system._result import SystemResult
 
 SHOWN = 5
 """The most nulls or coefficients that a summary or a panel of the plot has room for."""
 
 
-class RollingResult(Result):
+class RollingResult(SystemResult):
     """Johansen's tests by window. The first axis of every array is the window, and entry i of the
     next is for the null that the rank is at most i.
 
@@ -53,24 +54,16 @@ class RollingResult(Result):
         return len(self.rank)
 
     @property
-    def names(self) -> tuple[str, ...]:
-        """The series."""
-        return self._first.panel.names
+    def _design(self) -> SystemDesign:  # type: ignore[misc, override]
+        """All windows have the model of the first that has a fit."""
+        return self._first
 
     @property
-    def beta_names(self) -> tuple[str, ...]:
-        """The rows of a cointegrating vector: the series, then the restricted terms."""
-        return self._first.long_run_names
-
-    @property
-    def trend(self) -> str:
-        """The deterministic case."""
-        return self._first.trend
-
-    @property
-    def lags(self) -> int:
-        """The number of lagged differences in every window."""
-        return self._first.lags
+    def sample(self) -> dict[str, Any]:
+        """The first and last regression rows of any window, by label and by position."""
+        panel, first, last = self._windows.panel, self.lags + 1, int(self._windows.stops[-1]) - 1
+        labels = {"first": panel.label(first), "last": panel.label(last)}
+        return labels | {"first_row": panel.start + first, "last_row": panel.start + last}
 
     @property
     def starts(self) -> Ints:
@@ -83,7 +76,7 @@ class RollingResult(Result):
         return self._windows.stops + self._windows.panel.start
 
     @property
-    def nobs(self) -> Ints:
+    def nobs(self) -> Ints:  # type: ignore[override]
         """The regression rows of each window."""
         return self.stops - self.starts - self.lags - 1
 
@@ -108,9 +101,10 @@ class RollingResult(Result):
         return self._tests[:, 2]
 
     def _pvalues(self, test: str) -> Floats:
-        statistics, trends = getattr(self, test)[self.fitted], np.arange(len(self.names), 0, -1)
-        pvalues = np.full(self.trace.shape, np.nan)
-        pvalues[self.fitted] = johansen_pvalue(statistics, trends, trend=self.trend, test=test)
+        statistics = np.where(self.fitted[:, None], getattr(self, test), 0.0)
+        trends = np.arange(len(self.names), 0, -1)
+        pvalues = np.asarray(johansen_pvalue(statistics, trends, trend=self.trend, test=test))
+        pvalues[~self.fitted] = np.nan
         return pvalues
 
     @lazy
@@ -183,16 +177,19 @@ class RollingResult(Result):
         if len(rows) != rank:
             raise ValueError(f"normalize must name one series for each of the {rank} relations")
         space = self.eigenvectors[:, :, :rank].transpose(0, 2, 1)
-        solvable = self.fitted.copy()
-        solvable[solvable] = np.linalg.slogdet(space[solvable][:, :, rows])[0] != 0
-        if (solvable != self.fitted).any():
+        top, solvable = space[:, :, rows], self.fitted.copy()
+        # One relation takes a division, which is far quicker than a solver for each window.
+        signs = top[solvable, 0, 0] if rank == 1 else np.linalg.slogdet(top[solvable])[0]
+        solvable[solvable] = signs != 0
+        if lost := int((solvable != self.fitted).sum()):
             warn(
-                f"in {counted(int((solvable != self.fitted).sum()), 'window')} the relations "
-                "cannot be solved for these series, and hold NaN; name others in normalize"
+                f"in {counted(lost, 'window')} the relations cannot be solved for these series, "
+                "and hold NaN; name others in normalize"
             )
-        beta = np.full(space.shape, np.nan)
-        beta[solvable] = np.linalg.solve(space[solvable][:, :, rows], space[solvable])
-        beta[:, :, rows] = np.where(solvable[:, None, None], np.eye(rank), np.nan)
+        top[~solvable] = np.eye(rank)
+        beta: Floats = space / top if rank == 1 else np.linalg.solve(top, space)
+        beta[:, :, rows] = np.eye(rank)
+        beta[~solvable] = np.nan
         return beta.transpose(0, 2, 1)
 
     def to_frame(self) -> Any:
@@ -204,7 +201,10 @@ class RollingResult(Result):
         columns: dict[str, Any] = {"nobs": self.nobs, "fitted": self.fitted, "rank": self.rank}
         groups = {"eigenvalue": self.eigenvalues}
         for test in TESTS:
-            groups |= {test: getattr(self, test), f"{test}_pvalue": self._pvalues(test)}
+            groups |= {
+                test: getattr(self, test),
+                f"{test}_pvalue": getattr(self, f"{test}_pvalues"),
+            }
         for name, values in groups.items():
             columns |= {f"{name}_{i}": column for i, column in enumerate(values.T)}
         for name, column in zip(self.beta_names, self.beta()[:, :, 0].T, strict=True):

@@ -116,7 +116,7 @@ def rolling(
     rejected = tests[:, 2 if test == "trace" else 1] > critical_values(level, n, trend, test)
     rank = np.where(rejected.all(axis=1), n, rejected.argmin(axis=1))
     rank[~fitted] = -1
-    result = RollingResult(
+    result = RollingResult(  # type: ignore[call-arg]  # `_first` stands for `_design`.
         window=window,
         step=step,
         expanding=expanding,

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fastcoint._errors import DataError
+from fastcoint._kernels.triangular import gram_root, solve_upper
 from fastcoint._types import Floats, Ints
 from fastcoint.system._covariance import KroneckerCovariance, inverse_gram_root
 
@@ -92,37 +93,41 @@ def three_step_roots(model: "ThreeStepResult", *, beta: bool, loadings: bool) ->
     """
     design, structure, rank = model._design, model._structure, model.rank
     n, at, top = design.n, design.short_run_count, len(model._coef)
-    levels = np.roll(design.factor[:, at:-n], n - len(model.beta), axis=1)
+    levels = design.to_public_order(design.factor[:, at:-n].T).T
     regressors = np.hstack([levels @ model.beta, design.factor[:, :at], design.factor[:, -n:]])
     terms = [(i, j) for j, (_, right) in enumerate(structure.relations) for i in right if beta]
     term, relation = np.array(terms, np.intp).reshape(-1, 2).T
     equation, cause = np.nonzero(structure.effects & structure.simultaneous)
     # The short-run terms go first, so that they are partialled out of the errors exactly.
-    order = np.r_[rank : top + (0 if structure.simultaneous else n), : rank * loadings]
+    order = np.array(
+        [*range(rank, top + n * (not structure.simultaneous)), *range(rank * loadings)], np.intp
+    )
+    long_run, effects = levels[:, term], regressors[:, top + cause]
     rows, own, slopes, cleared = [], [], [], []
     for i, spread in enumerate(np.sqrt(model._variances)):
         rows.append(order[structure.included[order, i]])
-        linked = np.hstack(
-            [
-                levels[:, term] * -model._structural[relation, i],
-                regressors[:, top + cause] * (equation == i),
-            ]
-        )
+        linked = [long_run * -model._structural[relation, i], effects * (equation == i)]
         count = len(rows[i])
-        factor: Any = np.linalg.qr(np.hstack([regressors[:, rows[i]], linked]) / spread, mode="r")
-        own.append(inverse_gram_root(factor[:count, :count]))
-        slopes.append(np.linalg.solve(factor[:count, :count], factor[:count, count:]))
+        factor = gram_root(np.concatenate([regressors[:, rows[i]], *linked], axis=1)) / spread
+        solved = solve_upper(
+            factor[:count, :count], np.concatenate([np.eye(count), factor[:count, count:]], axis=1)
+        )
+        own.append(solved[:, :count])
+        slopes.append(solved[:, count:])
         cleared.append(factor[count:, count:])
-    root = inverse_gram_root(np.vstack(cleared))
+    root = inverse_gram_root(np.concatenate(cleared))
     if structure.simultaneous:
         root = _with_jacobian(root, model)
     inflation = math.sqrt(model.nobs / model.df_resid)
     root, shared = root * inflation, []
     for i, slope in enumerate(slopes):
-        mine = np.flatnonzero(equation == i)
-        rows[i] = np.concatenate([rows[i], top + cause[mine]])
-        own[i] = np.vstack([own[i] * inflation, np.zeros((len(mine), len(own[i])))])
-        shared.append(np.vstack([-slope @ root, root[len(terms) + mine]]))
+        own[i] = own[i] * inflation
+        shared.append(-slope @ root)
+        if structure.simultaneous:
+            mine = np.flatnonzero(equation == i)
+            rows[i] = np.concatenate([rows[i], top + cause[mine]])
+            own[i] = np.vstack([own[i], np.zeros((len(mine), len(own[i])))])
+            shared[i] = np.vstack([shared[i], root[len(terms) + mine]])
     return Roots(rows, own, shared, root[: len(terms)])
 
 

@@ -6,9 +6,11 @@ its test of rank, cancellation, does not depend on the units of the series.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from fastcoint._kernels.structured_forms import reduce_rows
 from fastcoint._types import Floats
 
 CANCELLED = 1e-10
@@ -23,25 +25,9 @@ def product(left: Floats, right: Floats) -> Floats:
 
 def echelon(matrix: Floats) -> tuple[Floats, list[int], list[int]]:
     """Independent rows with the identity in the pivot columns; those columns; the rows kept."""
-    rows, size = np.array(matrix, np.float64), np.abs(matrix)
-    pivots: list[int] = []
-    kept: list[int] = []
-    for i, row in enumerate(rows):
-        if not row.any():
-            continue
-        pivot = int(np.abs(row).argmax())
-        size[i] /= abs(row[pivot])
-        row /= row[pivot]
-        others = np.flatnonzero(rows[:, pivot])
-        if len(others) > 1:
-            others = others[others != i]
-            change = np.outer(rows[others, pivot], row)
-            size[others] = np.maximum(size[others], np.abs(change))
-            left = rows[others] - change
-            rows[others] = np.where(np.abs(left) > CANCELLED * size[others], left, 0.0)
-        pivots.append(pivot)
-        kept.append(i)
-    return rows[kept], pivots, kept
+    rows = np.array(matrix, np.float64, order="C")
+    pivots, kept = reduce_rows(rows, np.abs(rows), CANCELLED)
+    return rows.take(kept, axis=0), pivots, kept
 
 
 def matrix_rank(matrix: Floats) -> int:
@@ -60,10 +46,10 @@ class Space:
     @classmethod
     def where(cls, *restrictions: Floats) -> "Space":
         """The space in which all the given rows vanish. They may repeat each other."""
-        rows, pivots, _ = echelon(np.vstack(restrictions))
+        rows, pivots, _ = echelon(np.concatenate(restrictions))
         free = sorted(set(range(rows.shape[1])) - set(pivots))
-        basis = np.eye(rows.shape[1])[:, free]
-        basis[pivots] = 0.0 - rows[:, free]
+        basis = np.eye(rows.shape[1]).take(free, axis=1)
+        basis[pivots] = 0.0 - rows.take(free, axis=1)
         return cls(rows, basis, free)
 
     @classmethod
@@ -74,8 +60,8 @@ class Space:
     @classmethod
     def of(cls, free: Sequence[int], size: int) -> "Space":
         """The vectors of the given size whose other elements are zero."""
-        identity = np.eye(size)
-        return cls(np.delete(identity, list(free), axis=0), identity[:, list(free)], list(free))
+        identity, fixed = np.eye(size), sorted(set(range(size)).difference(free))
+        return cls(identity.take(fixed, axis=0), identity.take(free, axis=1), list(free))
 
     @property
     def dimension(self) -> int:
@@ -89,10 +75,19 @@ class Space:
         return self.dimension == other.dimension and self.holds(other)
 
 
+@lru_cache(maxsize=8)
+def _arbitrary(seed: int, count: int) -> Floats:
+    return np.random.default_rng(seed).uniform(1, 3, count)
+
+
 def generic_point(spaces: Sequence[Space], seed: int) -> Floats:
     """One column from each space, in no special position."""
-    generator = np.random.default_rng(seed)
-    return np.column_stack([s.basis @ generator.uniform(1, 3, s.dimension) for s in spaces])
+    point, at = np.empty((len(spaces[0].basis), len(spaces))), 0
+    weights = _arbitrary(seed, max(point.size, 1024))
+    for j, space in enumerate(spaces):
+        point[:, j] = space.basis @ weights[at : at + space.dimension]
+        at += space.dimension
+    return point
 
 
 def rotations(

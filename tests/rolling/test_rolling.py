@@ -47,6 +47,22 @@ def test_each_window_equals_the_single_call(n, step, expanding, extra, **options
     assert_single_calls(result, y, max(1, 29 // step), exog, **options)
 
 
+@pytest.mark.parametrize("trend", ["c", "rc", "n"])
+@pytest.mark.parametrize(("n", "lags"), [(9, 2), (16, 0), (17, 0), (6, 10)])
+@pytest.mark.filterwarnings("ignore:.*too many:fastcoint.FastcointWarning")
+def test_wide_models_side_by_side_or_one_at_a_time(n, lags, trend):
+    y = walks(606, n, rank=3)
+    assert_single_calls(fc.rolling(y, 600, lags=lags, trend=trend), y, 2, lags=lags, trend=trend)
+
+
+def test_a_very_strong_relation_leaves_the_weak_ones_their_digits():
+    y = walks(300, 3)
+    y[1:, 2] = y[:-1, 0] + 0.03 * np.diff(y[:, 2])
+    result = fc.rolling(y, 100, 3, lags=0)
+    assert result.eigenvalues[:, 0].min() > 0.99
+    assert_single_calls(result, y, 5, lags=0)
+
+
 @pytest.mark.parametrize("expanding", [False, True])
 def test_accuracy_does_not_drift(expanding):
     y = walks(60_000, 2, rank=1, drift=0.1) + 1e6
@@ -147,6 +163,7 @@ def test_dates_and_vectors(dated):
     assert result.at("2002-03").sample["last"] == "2001-04"
     assert result.at("2002-04").sample["last"] == "2002-04"
     assert result.at(dated.index[-1]).sample == result[-1].sample
+    assert (result.sample["first"], result.sample["last"]) == ("1990-07", "2014-04")
     assert "incomplete" not in result[3].summary()
     assert len(list(result)) == len(result)
     with pytest.raises(fc.DataError, match="first ends at 2000-04"):

@@ -53,8 +53,8 @@ class RollingResult(SystemResult):
     def __len__(self) -> int:
         return len(self.rank)
 
-    @property
-    def _design(self) -> SystemDesign:  # type: ignore[misc, override]
+    @property  # type: ignore[misc]
+    def _design(self) -> SystemDesign:  # type: ignore[override]
         """All windows have the model of the first that has a fit."""
         return self._first
 
@@ -187,7 +187,7 @@ class RollingResult(SystemResult):
                 "and hold NaN; name others in normalize"
             )
         top[~solvable] = np.eye(rank)
-        beta: Floats = space / top if rank == 1 else np.linalg.solve(top, space)
+        beta = np.asarray(space / top if rank == 1 else np.linalg.solve(top, space), np.float64)
         beta[:, :, rows] = np.eye(rank)
         beta[~solvable] = np.nan
         return beta.transpose(0, 2, 1)

@@ -201,6 +201,31 @@ def regress(y, x, int terms):
         free(columns)
 
 
+def relation(list slopes, list fixed, Py_ssize_t rows):
+    """The vector (1, -slopes), and the coefficients of x, 1, t and t^2 with t = 1..rows.
+
+    `fixed` holds those of the terms as `regress` gives them.
+    """
+    cdef Py_ssize_t j, k = len(slopes), terms = min(len(fixed), 3)
+    cdef double step = 2.0 / (rows - 1), shift = -(rows + 1.0) / (rows - 1)
+    cdef double[3] c = [0, 0, 0]
+    cdef double* vector
+    cdef double* coef
+    out = new_vector(k + 1, &vector), new_vector(k + terms, &coef)
+    vector[0] = 1
+    for j in range(k):
+        coef[j] = slopes[j]
+        vector[j + 1] = -coef[j] if coef[j] else 0
+    for j in range(terms):
+        c[j] = fixed[j]
+    c[0] += shift * (c[1] + c[2] * shift)
+    c[1] = step * (c[1] + 2 * c[2] * shift)
+    c[2] *= step * step
+    for j in range(terms):
+        coef[k + j] = c[j]
+    return out
+
+
 cdef void _quasi_slopes(const double* r, int n, double gap, double* work,
                         double* slopes) noexcept nogil:
     # Least squares among the n columns of change + gap * before, by Gram-Schmidt. A column that

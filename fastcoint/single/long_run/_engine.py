@@ -83,16 +83,15 @@ class LongRunMethod:
     max_order: int | None = None
 
     def estimate(self, x: Floats, center: bool = True) -> LongRunParts:
-        """The estimate for finite rows x series data. Kernel sums divide by the rows."""
-        if x.shape[1] > MAX_SERIES:
+        """The estimate for finite rows x series data, or one vector. Sums divide by the rows."""
+        if x.ndim > 1 and x.shape[1] > MAX_SERIES:
             raise DataError(
                 f"a long-run covariance takes at most {MAX_SERIES:,} series, not {x.shape[1]:,}; "
                 "check that rows are periods and columns are series"
             )
         if self.bandwidth is not None and not self.prewhiten:
             return self._sums(x, center)
-        if center:
-            x = centred(x)
+        x = centred(x) if center else x.reshape(len(x), -1)
         if self.prewhiten:
             coef, shocks = _autoregression.whiten(x)
             white = self._sums(shocks, False)
@@ -125,7 +124,7 @@ class LongRunMethod:
         two, one, short, width, complete = long_run.estimate(x, KERNELS[self.kernel], asked, center)
         if not complete:
             weights = kernel_weights(self.kernel, width, rows)
-            lagged = _lagged_sum_by_fft(centred(x) if center else x, weights)
+            lagged = _lagged_sum_by_fft(centred(x) if center else x.reshape(rows, -1), weights)
             two += lagged + lagged.T
             one += lagged
         return LongRunParts(two, one, short, width)

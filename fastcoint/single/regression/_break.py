@@ -28,6 +28,7 @@ from fastcoint.single.regression._equation import Fit
 from fastcoint.single.regression._inference import wald_statistic
 from fastcoint.single.regression._result import RegressionResult
 from fastcoint.single.regression._spectrum import Spectrum
+from fastcoint.single.regression._summary import settings
 
 LEVELS = (0.01, 0.05, 0.1)
 BURN_IN = 200
@@ -109,7 +110,7 @@ class BreakTest(HypothesisTest):
             coefficient_table(left, names, coef[:, j], se[:, j])
             for j, left in enumerate(self._fit.y_names)
         ]
-        return Report(self.name, facts + self._fit._facts(), [*tables, self.note])
+        return Report(self.name, facts + settings(self._fit), [*tables, self.note])
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,32 +11,20 @@ from fastcoint._persistence import first_order_roots, half_life
 from fastcoint._types import Data, Floats, Seed
 from fastcoint.distributions._standard import normal_quantile
 from fastcoint.report import plots
-from fastcoint.report.document import Cell, Report, Table, coefficient_table, equation
+from fastcoint.report.document import Report, equation
 from fastcoint.report.result import lazy
-from fastcoint.single.regression import _drift
+from fastcoint.single.regression import _drift, _summary
 from fastcoint.single.regression._equation import Columns, Fit
 from fastcoint.single.regression._inference import Estimates
 from fastcoint.single.regression._search import Search
+from fastcoint.single.regression._summary import STATIC_CAVEAT, TITLES
 
 if TYPE_CHECKING:
     from fastcoint.single.regression._break import BreakTest
     from fastcoint.single.regression._ecm import ECMResult
     from fastcoint.single.regression._spectrum import Spectrum
 
-TITLES = {
-    "static_ols": "Static OLS",
-    "nlls": "Nonlinear least squares",
-    "dols": "Dynamic OLS",
-    "dgls": "Dynamic GLS",
-    "band_spectrum": "Band-spectrum regression",
-    "fmols": "Fully modified OLS",
-    "ccr": "Canonical cointegrating regression",
-}
-STATIC_CAVEAT = (
-    "The usual standard errors of static OLS do not hold in a cointegrating regression, unless "
-    "its errors are serially uncorrelated and independent of the regressors. Use dols or fmols "
-    "for tests and intervals."
-)
+__all__ = ["TITLES", "RegressionResult"]
 
 
 class RegressionResult(Estimates):
@@ -388,42 +376,5 @@ class RegressionResult(Estimates):
         title = f"{TITLES[self.method]}: equilibrium errors"
         return plots.series_panels(title, index, self._errors, self._relations(own=True))
 
-    def _facts(self) -> list[tuple[str, Cell]]:
-        data = self._equation
-        facts: list[tuple[str, Cell]] = [
-            ("Left-hand side", ", ".join(self.y_names)),
-            ("Sample", data.y.describe(self._first, self._stop)),
-        ]
-        if data.orders is not None:
-            orders = zip(data.x.names, data.orders, strict=True)
-            facts.append(("Orders", ", ".join(f"{name} is I({order})" for name, order in orders)))
-        chosen = "" if self._search is None else f"; {self._search.text}"
-        if self.leads is not None:
-            of = ", ".join(data.names_of(data.innovations))
-            facts.append(("Leads and lags", f"{self.leads} and {self.lags}, of {of}{chosen}"))
-        elif self.lags is not None:
-            facts.append(("Lagged differences", f"{self.lags}{chosen}"))
-        if self._spectrum is not None:
-            facts.append(("Long-run variance", self._spectrum.describe(self.bandwidth, self.order)))
-        if self.iterations is not None:
-            ended = "converged after" if self.converged else "NOT converged after"
-            facts.append(("Errors", f"AR({self.order}); {ended} step {self.iterations:,}"))
-        return facts
-
     def _report(self) -> Report:
-        blocks: list[str | Table] = []
-        fit = np.reshape([self.r_squared, self.durbin_watson, self.half_life], (3, -1)).T
-        for j, title in enumerate(self._relations()):
-            coef, se = self._coef[: self._count, j], self._se[: self._count, j]
-            title = title if len(title) <= 100 else self.y_names[j]
-            note = "R-squared {:.4f}, Durbin-Watson {:.3f}, half-life {:.3g}".format(*fit[j])
-            if self.method == "static_ols":
-                rows = list(zip(self.names, coef, se, strict=True))
-                blocks.append(Table(title, ["", "estimate", "usual std. error"], rows, note))
-            else:
-                blocks.append(coefficient_table(title, self.names, coef, se, note))
-        if self.method == "static_ols":
-            blocks.append(STATIC_CAVEAT)
-        if caveat := self._drift_caveat():
-            blocks.append(caveat)
-        return Report(TITLES[self.method], self._facts(), blocks)
+        return _summary.report(self)

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from fastcoint._errors import DataError
 from fastcoint._input import options
 from fastcoint._input.data import Panel, as_panel, as_panels
+from fastcoint._kernels import unit_root
 from fastcoint._types import Data
 from fastcoint.single._arguments import drift_option, first_and_others
 from fastcoint.single.unit_root import _vector
@@ -37,8 +36,6 @@ def _read(y: Data, x: Data | None) -> tuple[Panel, Panel]:
 
 
 def _check_case(trend: str, drift: str | None, method: str, known: bool) -> None:
-    options.choice("trend", trend, TERM_COUNTS)
-    options.choice("method", method, METHODS)
     if known and method != "ols":
         raise ValueError("method says how to estimate the vector, and beta gives it; drop one")
     if drift is None:
@@ -61,13 +58,16 @@ def _run(
     y: Data,
     x: Data | None,
     trend: str,
-    drift: str | bool | None,
+    drift: Any,
     beta: Any,
     method: str,
     level: float,
 ) -> ResidualTestResult:
-    drift = drift_option(drift)
-    _check_case(trend, drift, method, beta is not None)
+    options.choice("trend", trend, TERM_COUNTS)
+    options.choice("method", method, METHODS)
+    if drift is not None or beta is not None:
+        drift = drift_option(drift)
+        _check_case(trend, drift, method, beta is not None)
     level = options.probability("level", level)
     left, right = _read(y, x)
     names, rows = left.names + right.names, len(left.values)
@@ -97,6 +97,7 @@ def _run(
         # A drifting regressor acts as a trend: one stochastic regressor fewer, one term more.
         limit["series"] = len(names) - (drift == "x")
         limit["trend"] = "ct" if drift == "x" else trend
+    vector, coef = unit_root.relation(slopes, fixed, rows)
     return ResidualTestResult._of(
         name,
         statistic,
@@ -106,8 +107,8 @@ def _run(
         level=level,
         trend=trend,
         names=names,
-        beta=np.array([1.0, *[0.0 - slope for slope in slopes]]),
-        coef=np.array(slopes + _vector.in_rows(fixed, rows)),
+        beta=vector,
+        coef=coef,
         resid=resid,
         method=method,
         drift=drift,

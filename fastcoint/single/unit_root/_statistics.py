@@ -49,13 +49,12 @@ def _singular(what: str) -> DataError:
     )
 
 
-def _require_rows(rows: int, needed: int, request: str = "") -> None:
-    if rows < needed:
-        remedy = "use fewer lags or supply more rows" if request else "supply more rows"
-        raise DataError(
-            f"too few rows: this test needs at least {needed:,} rows{request}, and there are "
-            f"{rows:,}; {remedy}"
-        )
+def _too_few(rows: int, needed: int, request: str = "") -> DataError:
+    remedy = "use fewer lags or supply more rows" if request else "supply more rows"
+    return DataError(
+        f"too few rows: this test needs at least {needed:,} rows{request}, and there are "
+        f"{rows:,}; {remedy}"
+    )
 
 
 def _detrended(u: Floats, terms: int, what: str) -> Floats:
@@ -82,10 +81,11 @@ class DickeyFuller:
             ("max_lags", self.max_lags) if isinstance(self.lags, str) else ("lags", self.lags)
         )
         if not isinstance(most, int):
-            _require_rows(rows, rows_needed(0, series))
+            if rows < (needed := rows_needed(0, series)):
+                raise _too_few(rows, needed)
             return default_max_lags(rows, series)
         if rows < (needed := rows_needed(most, series)):
-            _require_rows(rows, needed, f" with {name}={most}" if most else "")
+            raise _too_few(rows, needed, f" with {name}={most}" if most else "")
         return most if most <= MAX_LAGS else options.integer(name, most, 0, MAX_LAGS)
 
     def __call__(self, u: Floats, terms: int, what: str, series: int = 1) -> Outcome:
@@ -153,11 +153,12 @@ class PhillipsPerron:
 
     def check_rows(self, rows: int, series: int = 1) -> None:
         """Refuse a sample that is too short."""
-        _require_rows(rows, rows_needed(0, series))
+        if rows < (needed := rows_needed(0, series)):
+            raise _too_few(rows, needed)
 
     def _variances(self, resid: Floats, what: str) -> tuple[float, float, Outcome]:
         """The long-run variance, the sum of squares, and an outcome that lacks its statistic."""
-        parts, nobs = self.method.estimate(resid.reshape(-1, 1), False), len(resid)
+        parts, nobs = self.method.estimate(resid, False), len(resid)
         long_run, short_run = parts.two_sided.item(), parts.short_run.item()
         if not long_run > 1e-12 * short_run:
             raise DataError(f"the long-run variance of {what} is zero; use a smaller bandwidth")

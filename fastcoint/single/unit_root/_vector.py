@@ -91,12 +91,3 @@ def cochrane_orcutt(y: Panel, x: Panel, terms: int) -> Relation:
         message = f"the Cochrane-Orcutt root still moved after {MAX_ITERATIONS:,} iterations"
         warn(message, ConvergenceWarning)
     return with_slopes(y, x, terms, change + slopes)
-
-
-def in_rows(coef: list[float], rows: int) -> list[float]:
-    """The coefficients of 1, t and t^2 for t = 1..rows, from those for time between -1 and 1."""
-    if len(coef) < 2:
-        return coef
-    a, b, c = [*coef, 0.0][:3]
-    step, shift = 2 / (rows - 1), -(rows + 1) / (rows - 1)
-    return [a + shift * (b + c * shift), step * (b + 2 * c * shift), c * step * step][: len(coef)]

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fastcoint as fc
+from fastcoint._kernels import rank_tests
 from fastcoint.system.rank._bykhovskaya_gorin import _Spectrum
 from tests.oracles import canonical, walks
 
@@ -37,6 +38,16 @@ def test_pvalues_are_uniform_with_drift_and_correlation(n, lags):
     pvalues = np.array([fc.bykhovskaya_gorin(y, lags=lags, draws=999).pvalue for y in samples])
     assert pvalues.mean() == pytest.approx(0.5, abs=0.05)
     assert 0.02 <= (pvalues <= 0.05).mean() <= 0.09
+
+
+@pytest.mark.parametrize(("n", "count"), [(1, 1), (7, 7), (40, 3)])
+def test_the_top_of_a_tridiagonal_matrix(n, count):
+    rng = np.random.default_rng(0)
+    main, off = rng.uniform(0.4, 0.6, (11, n)), rng.uniform(0, 0.2, (11, n - 1))
+    main[0] = 0.5  # The first pivot is then zero.
+    rank_tests.top_eigenvalues(main, off**2, top := np.empty((11, count)))
+    full = [np.diag(a) + np.diag(b, -1) for a, b in zip(main, off, strict=True)]
+    assert_allclose(top, np.linalg.eigvalsh(full)[:, ::-1][:, :count], atol=1e-14, rtol=0)
 
 
 def test_a_relation_among_many_series_is_found():

@@ -9,7 +9,7 @@ import numpy as np
 from fastcoint._input import options
 from fastcoint._input.data import Panel, as_panel
 from fastcoint._input.terms import CASES
-from fastcoint._kernels import rank_draws
+from fastcoint._kernels import rank_draws, rank_tests
 from fastcoint._types import Data, Floats, Seed
 from fastcoint.distributions._simulated import simulated_critical_value, simulated_pvalue
 from fastcoint.report import plots
@@ -79,19 +79,15 @@ class _Spectrum:
         model, which takes 2n numbers a draw. The limit theory has a = n / 2; the added 1 vanishes
         in the limit, and matches the law of walks at a few dozen series.
         """
-        from scipy.linalg import eigvalsh_tridiagonal
-
         n, half = self.n, np.arange(self.n - 1, -1, -1) / 2
         a, b = n / 2 + 1, (self.nobs - (self.lags + 2) * n) / 2
         main = generator.beta(a + half, b + half, (count, n))
         other = generator.beta(half[:-1], a + b + half[1:], (count, n - 1))
         beside = (1 - main[:, :-1]) * other
         main[:, 1:] *= 1 - other
-        off = np.sqrt(main[:, :-1] * beside)
-        main[:, 1:] += beside
-        top: dict[str, Any] = {"select": "i", "select_range": (n - self.count, n - 1)}
-        pairs = zip(main, off, strict=True)
-        return np.array([eigvalsh_tridiagonal(*pair, **top)[::-1] for pair in pairs])
+        squares, top = main[:, :-1] * beside, np.empty((count, self.count))
+        rank_tests.top_eigenvalues(main + np.pad(beside, ((0, 0), (1, 0))), squares, top)
+        return top
 
 
 class BykhovskayaGorinResult(SimulatedTest):

@@ -13,6 +13,7 @@ import pytest
 
 import fastcoint as fc
 from fastcoint.cli._main import build_parser
+from fastcoint.report import page as pages
 from tests.base.test_export import Parsed
 
 NAMES = ["<script>alert(1)</script>", "$x_1$ & 5% Δ", "=1+1"]
@@ -32,6 +33,24 @@ def awkward(tmp_path):
     return tmp_path / "data.csv"
 
 
+DRAWN = {}
+
+
+@pytest.fixture
+def each_figure_once(monkeypatch):
+    """Every page shows the same figure of the series, which need not be drawn five times."""
+    import matplotlib.pyplot as plt
+
+    def image(figure, draw=pages.image):
+        if (title := figure.get_suptitle()) != "The series" or title not in DRAWN:
+            DRAWN[title] = draw(figure)
+        plt.close(figure)
+        return DRAWN[title]
+
+    monkeypatch.setattr(pages, "image", image)
+
+
+@pytest.mark.usefixtures("each_figure_once")
 @pytest.mark.parametrize("line", LINES)
 def test_a_page_stands_alone_and_opens_with_its_conclusion(command, awkward, line):
     page = awkward.with_name("out.html")

@@ -2,7 +2,7 @@
 
 import inspect
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from operator import attrgetter
 
 import numpy as np
@@ -107,7 +107,7 @@ class Call:
             self._clean = self()
         return self._clean
 
-    @property
+    @cached_property
     def options(self):
         every = list(inspect.signature(self.function()).parameters.values())
         named = [p.name for p in every if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]

@@ -7,6 +7,7 @@ import json
 import pickle
 import re
 import warnings
+import weakref
 from collections.abc import Mapping
 from functools import cache
 
@@ -55,46 +56,61 @@ def refused(outcome):
 
 
 @cache
-def _computed(kind):
-    """The public attributes that a class defines, other than its methods."""
+def _attributes(kind):
+    """The public fields and computed attributes of a dataclass; None for any other type."""
+    if not dataclasses.is_dataclass(kind):
+        return None
     members = inspect.getmembers(
         kind, lambda member: not inspect.isroutine(member) or isinstance(member, lazy)
     )
-    return {name for name, _ in members if name[0] != "_"}
+    names = {name for name, _ in members} | {field.name for field in dataclasses.fields(kind)}
+    return sorted(name for name in names if name[0] != "_")
 
 
-def _leaves(value, path="", depth=0):
-    """Every (path, array or scalar) that the public attributes of a result lead to."""
-    if dataclasses.is_dataclass(value):
-        stored = {field.name for field in dataclasses.fields(value) if field.name[0] != "_"}
-        for name in stored | _computed(type(value)) if depth < 3 else ():
+def _collect(found, value, path="", depth=0):
+    """Add every array or number that the public attributes of a result lead to, by its path."""
+    kind = type(value)
+    if kind is str or value is None:
+        return
+    if kind in (np.ndarray, float, int, bool):
+        array = np.asarray(value)
+    elif (names := _attributes(kind)) is not None:
+        for name in names if depth < 3 else ():
             try:
-                yield from _leaves(getattr(value, name), f"{path}.{name}", depth + 1)
+                _collect(found, getattr(value, name), f"{path}.{name}", depth + 1)
             except ValueError as error:
                 if not _deliberate(error):
                     raise
-    elif isinstance(value, Mapping):
-        for key, part in value.items():
-            yield from _leaves(part, f"{path}[{key}]", depth)
+        return
+    elif isinstance(value, list | tuple | Mapping):
+        for key, part in value.items() if isinstance(value, Mapping) else enumerate(value):
+            _collect(found, part, f"{path}[{key}]", depth)
+        return
     elif isinstance(value, pd.DataFrame):
-        for key, (_, part) in enumerate(value.items()):
-            yield f"{path}[{key}]", part.to_numpy()
-    elif isinstance(value, list | tuple):
-        for key, part in enumerate(value):
-            yield from _leaves(part, f"{path}[{key}]", depth)
+        return _collect(found, [part for _, part in value.items()], path, depth)
     else:
-        yield path, value.to_numpy() if isinstance(value, pd.Series | pd.Index) else value
+        array = np.asarray(value)
+    if array.dtype.kind in "fciub":
+        found[path] = array
+
+
+_READ = weakref.WeakKeyDictionary()
 
 
 def numbers(value):
-    """The leaves that are numbers."""
-    found = ((path, np.asarray(leaf)) for path, leaf in attempt(list, _leaves(value)))
-    return {path: array for path, array in found if array.dtype.kind in "fciub"}
+    """The leaves that are numbers. A result is frozen, so it is read only once."""
+    frozen = isinstance(value, Result)
+    if frozen and value in _READ:
+        return _READ[value]
+    found = {}
+    assert attempt(_collect, found, value) is None
+    return _READ.setdefault(value, found) if frozen else found
 
 
 def gaps(value):
     """The attributes that hold a NaN."""
-    found = (path for path, array in numbers(value).items() if (array != array).any())
+    inexact = ((path, x) for path, x in numbers(value).items() if x.dtype.kind in "fc")
+    found = (path for path, array in inexact if np.count_nonzero(array != array))
     return {re.sub(r"\[.*?\]", "", path) for path in found}
 
 

@@ -68,11 +68,11 @@ def _separator(lines: list[str]) -> str:
         return width > 1 and share > 0 and not lone, share
 
     sample = [line[:5000] for line in lines[:HEAD]]
-    scores = {separator: score(separator) for separator in "\t;|, "}
-    splitting = [separator for separator, (split, _) in scores.items() if split]
-    if splitting == [" "] and scores["\t"][1] >= scores[" "][1] - 0.2:
-        return "\t"
-    return splitting[0] if splitting else "\t"
+    for separator in "\t;|,":
+        if score(separator)[0]:
+            return separator
+    spaced, share = score(" ")
+    return " " if spaced and score("\t")[1] < share - 0.2 else "\t"
 
 
 def read_text(

@@ -20,7 +20,8 @@ _HOMES = {
     "system._johansen": "JohansenResult johansen",
     "system._vecm": "vecm",
     "system._vecm_result": "VECMResult",
-    "system._compare": "EstimatorComparison compare_estimators",
+    "system._compare": "compare_estimators",
+    "system._comparison": "EstimatorComparison",
     "single.long_run": "LongRunCovariance long_run_covariance",
     "single.unit_root": (
         "IntegrationOrderResult ResidualTestResult UnitRootResult adf dfgls engle_granger "

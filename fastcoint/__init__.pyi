@@ -42,8 +42,8 @@ from fastcoint.single.unit_root import integration_order as integration_order
 from fastcoint.single.unit_root import kpss as kpss
 from fastcoint.single.unit_root import phillips_ouliaris as phillips_ouliaris
 from fastcoint.single.unit_root import phillips_perron as phillips_perron
-from fastcoint.system._compare import EstimatorComparison as EstimatorComparison
 from fastcoint.system._compare import compare_estimators as compare_estimators
+from fastcoint.system._comparison import EstimatorComparison as EstimatorComparison
 from fastcoint.system._johansen import JohansenResult as JohansenResult
 from fastcoint.system._johansen import johansen as johansen
 from fastcoint.system._vecm import vecm as vecm

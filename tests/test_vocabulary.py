@@ -7,12 +7,12 @@ import pytest
 
 import fastcoint as fc
 from fastcoint.report.result import Result
-from tests.robust.calls import CALLS
+from tests.robust.calls import CALLS, sample
 
 SHARED = {
     **dict.fromkeys(("max_lags", "max_leads", "max_order", "leads", "exog", "weak_exog")),
     **dict.fromkeys(("seasons", "breaks", "normalize", "correction", "bandwidth", "start", "end")),
-    **dict.fromkeys(("bootstrap", "draws", "rng", "threads", "progress", "bands", "rank")),
+    **dict.fromkeys(("bootstrap", "draws", "rng", "threads", "progress", "bands", "rank", "x")),
     **dict.fromkeys(("prewhiten", "cumulative", "bias_correction"), False),
     "lags": "bic",
     "trend": "c",
@@ -51,6 +51,7 @@ OTHER_DEFAULT = {
 
 POSITIONAL = {
     "level": {"conf_int"},
+    "x": {call.name for call in CALLS if call.takes == "pair"},
     "rank": {"vecm", "minimal", "RollingResult.beta"},
     "steps": {"irf", "fevd", "moving_average"},
 }
@@ -126,6 +127,13 @@ def test_options_come_together(option, companions):
     uses = arguments()
     for companion in companions.split():
         assert uses[option].keys() <= uses[companion].keys(), companion
+
+
+def test_the_regressors_can_always_be_the_other_columns():
+    assert {parameter.default for parameter in arguments()["x"].values()} == {None}
+    for call in (call for call in CALLS if call.takes == "pair"):
+        whole = call.function()(sample(), **call.base)
+        assert whole.coef == pytest.approx(call.clean().coef, rel=1e-12), call
 
 
 def test_no_option_is_hidden_or_spelled_another_way():

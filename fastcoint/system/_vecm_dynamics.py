@@ -275,7 +275,7 @@ class DynamicModel(VECMEstimates):
 
     def lag_test(self, drop: int = 1) -> HypothesisTest:
         """The Wald test that the last `drop` lags are absent; chi-square even with unit roots."""
-        from fastcoint.system.dynamics._diagnostics import lag_test
+        from fastcoint.system.dynamics._residual_tests import lag_test
 
         self._require_separate()
         return lag_test(self, drop)
@@ -284,7 +284,7 @@ class DynamicModel(VECMEstimates):
         self, order: int | None = None, *, adjusted: bool = True
     ) -> HypothesisTest:
         """Test residual autocorrelations up to lag `order`; `adjusted` weighs by T / (T - j)."""
-        from fastcoint.system.dynamics._diagnostics import portmanteau
+        from fastcoint.system.dynamics._residual_tests import portmanteau
 
         self._require_separate()
         return portmanteau(self, order, adjusted)
@@ -293,21 +293,21 @@ class DynamicModel(VECMEstimates):
         self, order: int | None = None, *, adjusted: bool = True
     ) -> HypothesisTest:
         """The Breusch-Godfrey LM test with `order` (4) lags; `adjusted` gives Rao's F form."""
-        from fastcoint.system.dynamics._diagnostics import autocorrelation
+        from fastcoint.system.dynamics._residual_tests import autocorrelation
 
         self._require_separate()
         return autocorrelation(self, order, adjusted)
 
     def normality_test(self, *, method: str = "doornik_hansen") -> HypothesisTest:
         """Test skewness and kurtosis. "jarque_bera" depends on the order of the series."""
-        from fastcoint.system.dynamics._diagnostics import normality
+        from fastcoint.system.dynamics._residual_tests import normality
 
         self._require_separate()
         return normality(self.resid, method)
 
     def arch_test(self, order: int | None = None) -> HypothesisTest:
         """The LM test that the residuals' squares and products follow `order` (4) of their lags."""
-        from fastcoint.system.dynamics._diagnostics import arch
+        from fastcoint.system.dynamics._residual_tests import arch
 
         self._require_separate()
         return arch(self.resid, order)

@@ -8,33 +8,32 @@ from fastcoint._kernels.design cimport COLLINEAR
 from fastcoint._kernels.linalg cimport NO_MEMORY, OK, check
 from fastcoint._kernels.minimal_search cimport Search
 from fastcoint._kernels.minimal_wald cimport eigen_coordinates
-from fastcoint._kernels.moments cimport Layout, make_layout, system_factor
+from fastcoint._kernels.samples cimport Samples, read_samples, sample_factor
 
 
 def of_samples(Search search not None, const int[::1] members, const uint64_t[::1] bits,
-               Py_ssize_t work, const double[:, :, ::1] samples, const double[:, ::1] terms,
-               int free_terms, int constant, int lags, double[:, ::1] out):
+               Py_ssize_t work, const double[:, :, ::1] samples, terms, int free_terms,
+               int constant, int lags, double[:, ::1] out):
     """Write each sample's statistic, and 1 if the set is among its irreducible relations, else 0.
 
     That depends only on the subsets of the set, so the search keeps to those. The model is that of
     `moments.factor`. A collinear sample gets an infinite statistic.
     """
-    cdef int status = OK, n = samples.shape[2], d = 0 if terms is None else terms.shape[1]
-    cdef Layout at = make_layout(n, lags, constant, free_terms, d - free_terms, False)
-    cdef int m = at.differences_at - at.long_run_at, size = members.shape[0]
-    cdef Py_ssize_t draw, rows = samples.shape[1] - lags - 1
-    cdef const double* first_terms = &terms[lags + 1, 0] if d else NULL
+    cdef Samples stack = read_samples(&samples[0, 0, 0], samples.shape, terms, free_terms,
+                                      constant, lags)
+    cdef int status = OK, n = stack.at.n, m = stack.m, p = stack.at.size, size = members.shape[0]
+    cdef Py_ssize_t draw
     if n != search.n or m != search.test.m:
         raise ValueError("the samples do not fit the search")
-    cdef double* r = <double*>malloc((<size_t>at.size * at.size + m * (m + 1)) * sizeof(double))
+    cdef double* r = <double*>malloc((<size_t>p * p + m * (m + 1)) * sizeof(double))
     if r == NULL:
         raise MemoryError
-    cdef double* z = r + <size_t>at.size * at.size
+    cdef double* z = r + <size_t>p * p
     with nogil:
-        for draw in range(samples.shape[0]):
-            status = system_factor(&at, &samples[draw, lags + 1, 0], first_terms, rows, r)
+        for draw in range(stack.draws):
+            status = sample_factor(&stack, draw, r)
             if 0 <= status < COLLINEAR:
-                status = eigen_coordinates(at.size, m, n, r, z, z + m * m)
+                status = eigen_coordinates(p, m, n, r, z, z + m * m)
             if status == NO_MEMORY:
                 break
             out[draw, 0], out[draw, 1] = INFINITY, 0

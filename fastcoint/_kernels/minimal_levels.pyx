@@ -45,6 +45,7 @@ cdef inline inner_void _reflect(int rows, int width, const double* a, Py_ssize_t
     # first row goes to `first`, the others to `rest`, and their sums of squares to `lengths`.
     cdef Py_ssize_t i, j = 0
     cdef const Lanes* source
+    cdef const Lanes* below
     cdef Lanes* out
     cdef Lanes left, right, x, y, xx, yy
     mirror[0] += length
@@ -52,11 +53,16 @@ cdef inline inner_void _reflect(int rows, int width, const double* a, Py_ssize_t
     while j < width:
         left = in_all(0)
         right, xx, yy = left, left, left
-        for i in range(rows):
-            source = <const Lanes*>(a + i * ld + j)
-            left += mirror[i] * source[0]
-            right += mirror[i] * source[1]
-        left, right = factor * left, factor * right
+        x, y, i = left, left, rows & 1
+        if i:
+            source = <const Lanes*>(a + j)
+            left, right = mirror[0] * source[0], mirror[0] * source[1]
+        while i < rows:  # Two rows at a time hide the adder's latency.
+            source, below = <const Lanes*>(a + i * ld + j), <const Lanes*>(a + (i + 1) * ld + j)
+            left, right = left + mirror[i] * source[0], right + mirror[i] * source[1]
+            x, y = x + mirror[i + 1] * below[0], y + mirror[i + 1] * below[1]
+            i += 2
+        left, right = factor * (left + x), factor * (right + y)
         source, out = <const Lanes*>(a + j), <Lanes*>(first + j)
         out[0], out[1] = source[0] - mirror[0] * left, source[1] - mirror[0] * right
         for i in range(1, rows):

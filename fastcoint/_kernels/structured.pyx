@@ -22,8 +22,8 @@ from fastcoint._kernels.linalg cimport (
     solve_transposed,
     transpose,
 )
-from fastcoint._kernels.moments cimport Layout, make_layout, system_factor
 from fastcoint._kernels.reduced_rank cimport canonical
+from fastcoint._kernels.samples cimport Samples, read_samples, sample_factor
 from fastcoint._kernels.structured_forms cimport (
     approach,
     back_substitute,
@@ -332,8 +332,8 @@ cdef class Estimator:
                 out[0][i * (cells + 1) + cells] = trail[i * (cells + 1) + cells] - shift
         return beta, coef, sigma, status, self.steps, self.value - shift, structural, path
 
-    def refit(self, const double[:, :, ::1] samples, const double[:, ::1] terms, int free_terms,
-              int constant, int lags, double[:, :, ::1] beta, double[:, :, ::1] coef,
+    def refit(self, const double[:, :, ::1] samples, terms, int free_terms, int constant,
+              int lags, double[:, :, ::1] beta, double[:, :, ::1] coef,
               double[:, :, ::1] sigma, int[::1] statuses, double[::1] ratios):
         """Fit each sample, for the regressors that `moments.factor` describes.
 
@@ -341,21 +341,21 @@ cdef class Estimator:
         model of the same rank. A collinear sample stalls, with NaN for all its numbers.
         """
         cdef Problem* s = &self.s
-        cdef int i, status = OK, n = s.n, p = self.p, d = 0 if terms is None else terms.shape[1]
-        cdef Layout at = make_layout(n, lags, constant, free_terms, d - free_terms, False)
-        cdef Py_ssize_t draw, rows = samples.shape[1] - lags - 1
-        cdef const double* first_terms = &terms[lags + 1, 0] if d else NULL
+        cdef Samples stack = read_samples(&samples[0, 0, 0], samples.shape, terms, free_terms,
+                                          constant, lags)
+        cdef int i, status = OK, n = s.n, p = self.p
+        cdef Py_ssize_t draw, rows = stack.rows
         cdef bint compare = ratios is not None
         cdef double least
-        if at.size != p or samples.shape[2] != n or (d and terms.shape[0] != samples.shape[1]):
+        if stack.at.size != p or stack.at.n != n:
             raise ValueError("the samples do not have the shape of this model's data")
         cdef double* r = <double*>malloc(<size_t>p * p * sizeof(double))
         if r == NULL:
             raise MemoryError
         s.rows = rows
         with nogil:
-            for draw in range(samples.shape[0]):
-                status = system_factor(&at, &samples[draw, lags + 1, 0], first_terms, rows, r)
+            for draw in range(stack.draws):
+                status = sample_factor(&stack, draw, r)
                 if status == NO_MEMORY:
                     break
                 if not 0 <= status < COLLINEAR:

@@ -16,7 +16,7 @@ from fastcoint._types import Floats
 from fastcoint.report.document import Cell, counted, percent
 from fastcoint.search.minimal._rules import Answer, Limits
 from fastcoint.search.minimal._search import pruned_search
-from fastcoint.search.minimal._sets import Sets, less_each, no_sets
+from fastcoint.search.minimal._sets import Sets, less_each, no_sets, sizes
 from fastcoint.system._covariance import inverse_gram_root
 from fastcoint.system._design import SystemDesign
 
@@ -86,15 +86,21 @@ class SpaceTests:
         return pruned_search(new_search, self.n, self._per_slice(), limits)
 
     def statistics(self, sets: Sets) -> Floats:
-        out, step = np.empty(len(sets)), max(8, self._per_slice() // 50)
+        out, tested = np.zeros(len(sets)), sizes(sets) < self.largest
+        sets, step = sets.compress(tested, axis=0), max(8, self._per_slice() // 50)
 
-        def fill(at: int) -> None:
-            self.kernel().statistics(sets[at : at + step], out[at : at + step])
+        def tile(at: int) -> Floats:
+            part = sets[at : at + step]
+            values = np.empty(len(part))
+            self.kernel().statistics(part, values)
+            return values
 
         if len(sets) > step:
-            list(map_tiles(fill, range(0, len(sets), step), self.threads))
+            out[tested] = np.concatenate(
+                [*map_tiles(tile, range(0, len(sets), step), self.threads)]
+            )
         elif len(sets):
-            fill(0)
+            out[tested] = tile(0)
         return out
 
     def without_each(self, indices: tuple[int, ...]) -> Floats:

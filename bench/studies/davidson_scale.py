@@ -25,6 +25,13 @@ def main():
         assert result.complete
         print(f"| {name} | {len(result.pvalue):,} | {result.tests:,} |")
 
+    print("\nThe first system at the 5% level, in a sample that rejects a true relation:")
+    fit = fc.johansen(sample(sparse_beta(100, 5, 3), 20_000, 1), lags=0)
+    for size in 4, 5, 6:
+        result = fc.minimal(fit, 5, max_size=size, max_tests=10**7)
+        assert result.complete
+        print(f"{len(result.pvalue):,} relations of up to {size} series")
+
 
 if __name__ == "__main__":
     main()

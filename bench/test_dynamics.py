@@ -29,6 +29,5 @@ def test_bands_against_tsecon(race):
     race(TITLE, bands, {"tsecon": resampled})
 
 
-def test_bands_on_two_threads(race):
-    rivals = {"one thread": lambda: bands(9999)}
-    race("Response bands on two threads", lambda: bands(9999, 2), rivals, must=1.7, aim=1.95)
+def test_bands_on_two_threads(scaling):
+    scaling("Response bands, 9,999 draws", lambda threads: bands(9999, threads))

@@ -18,7 +18,7 @@ from fastcoint._kernels.linalg cimport (
     multiply,
     solve,
 )
-from fastcoint._kernels.long_run cimport Runs, add_products, copy_runs
+from fastcoint._kernels.long_run cimport Runs, add_products, as_runs
 
 
 cdef int _own_past(const Source* x, int order, Column* columns, double* r) noexcept nogil:
@@ -134,8 +134,8 @@ def recolour(x, coef, white_two_sided, white_one_sided):
         raise ValueError("the shapes of the autoregression do not match")
     sums = new_matrix(n, n, &two), new_matrix(n, n, &one), new_matrix(n, n, &zero)
     cdef double* total = <double*>calloc(8 * <size_t>size + 2 * n, sizeof(double))
-    cdef Runs runs = copy_runs(&source, False)
-    if total == NULL or runs.memory == NULL:
+    cdef Runs runs = as_runs(&source, False)
+    if total == NULL or runs.at == NULL:
         free(total)
         free(runs.memory)
         raise MemoryError

@@ -1,7 +1,7 @@
 from fastcoint._kernels.columns cimport Source
 
 
-# A copy of some series, each as one run, `ld` apart and with zeros around it.
+# Some series, each as one run, `ld` apart.
 cdef struct Runs:
     double* at
     Py_ssize_t rows
@@ -9,8 +9,8 @@ cdef struct Runs:
     int n
     void* memory
 
-# `memory` is the caller's to free, and is NULL if there was not enough.
-cdef Runs copy_runs(const Source* source, bint center) noexcept nogil
+# They are copied only if they must be. The caller frees `memory`; `at` is NULL if there was none.
+cdef Runs as_runs(const Source* source, bint center) noexcept nogil
 # out (n x n) += the sums of products of n runs of `a` with n of `b`, all of `count` numbers.
 cdef void add_products(int n, Py_ssize_t count, const double* a, Py_ssize_t lda, const double* b,
                        Py_ssize_t ldb, double* out) noexcept nogil

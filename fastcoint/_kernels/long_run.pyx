@@ -7,7 +7,7 @@ first leaves one matrix product, however many lags there are.
 
 from libc.math cimport M_PI, ceil, cos, fabs, pow, sin
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.arrays cimport new_matrix, new_vector
 from fastcoint._kernels.columns cimport Column, as_source, rough_mean, series_of, write_column
@@ -65,24 +65,21 @@ cdef Py_ssize_t _last_lag(int kernel, double bandwidth, Py_ssize_t rows) noexcep
     return <Py_ssize_t>ceil(bandwidth) - 1
 
 
-cdef inline Py_ssize_t _whole_margins(Py_ssize_t rows) noexcept nogil:
-    return (rows + FILTER_MARGIN - 1) // FILTER_MARGIN * FILTER_MARGIN
-
-
-cdef Runs copy_runs(const Source* source, bint center) noexcept nogil:
-    cdef Py_ssize_t j, rows = source.periods, ld = _whole_margins(rows) + FILTER_MARGIN
+cdef Runs as_runs(const Source* source, bint center) noexcept nogil:
+    cdef Py_ssize_t j, rows = source.periods, ld = (rows + 7) // 8 * 8
     cdef Column column
     cdef double* x
-    cdef void* memory = malloc(64 + (FILTER_MARGIN + source.series * ld) * sizeof(double))
+    if (not center and source.period_step == 1
+            and (source.series == 1 or source.series_step >= rows)):
+        return Runs(source.at, rows, source.series_step, source.series, NULL)
+    cdef void* memory = malloc(64 + source.series * ld * sizeof(double))
     if memory == NULL:
         return Runs(NULL, 0, 0, 0, NULL)
-    cdef Runs runs = Runs(on_cache_line(memory) + FILTER_MARGIN, rows, ld, source.series, memory)
-    memset(runs.at - FILTER_MARGIN, 0, FILTER_MARGIN * sizeof(double))
+    cdef Runs runs = Runs(on_cache_line(memory), rows, ld, source.series, memory)
     for j in range(runs.n):
         # A rough mean comes off first, so that a large offset does not round the exact one.
         column, x = series_of(source, j, 0, False), runs.at + j * ld
         write_column(&column, rough_mean(&column, rows) if center else 0, 0, rows, x)
-        memset(x + rows, 0, (ld - rows) * sizeof(double))
         if center:
             demean(rows, x)
     return runs
@@ -166,23 +163,30 @@ cdef int _sums(const Runs* x, int kernel, double bandwidth, double* short_run,
                double* lagged) noexcept nogil:
     # short_run = T G(0), and lagged = T times the weighted sum of G(j) over j >= 1.
     cdef Py_ssize_t j, first = 0, lags = _last_lag(kernel, bandwidth, x.rows)
-    cdef int count, n = x.n, block = min(<Py_ssize_t>BLOCK, _whole_margins(x.rows))
-    cdef double* w = <double*>malloc(64 + (lags + 1 + <size_t>block * n) * sizeof(double))
+    cdef Py_ssize_t before, reach = lags + FILTER_MARGIN
+    cdef int count, n = x.n
+    cdef int block = min(<Py_ssize_t>BLOCK, (x.rows // FILTER_MARGIN + 1) * FILTER_MARGIN)
+    cdef double* w = <double*>malloc(64 + (2 * reach + <size_t>block * (n + 1)) * sizeof(double))
     if w == NULL:
         return NO_MEMORY
-    cdef double* z = on_cache_line(w + lags + 1)
+    # `staged` holds a block of one series, after its past and the zeros that `run_filter` needs.
+    cdef double* staged = on_cache_line(w + 2 * reach)
+    cdef double* z = staged + block
+    memset(staged - reach, 0, (reach + block) * sizeof(double))
     cdef bint running = kernel == BARTLETT and lags > FEW_LAGS
     for j in range(1, 0 if running else lags + 1):
         w[j] = _weight(kernel, j / bandwidth)
     memset(short_run, 0, <size_t>n * n * sizeof(double))
     memset(lagged, 0, <size_t>n * n * sizeof(double))
     while first < x.rows:
-        count = min(x.rows - first, <Py_ssize_t>block)
+        count, before = min(x.rows - first, <Py_ssize_t>block), min(first, lags)
         for j in range(n):
             if running:
                 _bartlett_filter(x.at + j * x.ld, first, count, bandwidth, lags, z + j * block)
             else:
-                run_filter(count, x.at + j * x.ld + first, first, lags, w, z + j * block)
+                memcpy(staged - before, x.at + j * x.ld + first - before,
+                       (before + count) * sizeof(double))
+                run_filter(count, staged, before, lags, w, z + j * block)
         add_products(n, count, x.at + first, x.ld, x.at + first, x.ld, short_run)
         add_products(n, count, x.at + first, x.ld, z, block, lagged)
         first += count
@@ -216,8 +220,8 @@ def centred(x):
     if rows == 0:
         raise ValueError("a mean needs rows")
     out = new_matrix(rows, n, &at)
-    cdef Runs runs = copy_runs(&source, True)
-    if runs.memory == NULL:
+    cdef Runs runs = as_runs(&source, True)
+    if runs.at == NULL:
         raise MemoryError
     for j in range(n):
         for t in range(rows):
@@ -245,8 +249,8 @@ def estimate(x, int kernel, double bandwidth, bint center):
     two_sided, one_sided = new_matrix(n, n, &two), new_matrix(n, n, &one)
     short_run = new_matrix(n, n, &zero)
     with nogil:
-        runs = copy_runs(&source, center)
-        if runs.memory != NULL:
+        runs = as_runs(&source, center)
+        if runs.at != NULL:
             if bandwidth < 0:
                 bandwidth = _automatic_bandwidth(&runs, kernel, <int>bandwidth)
             direct = _is_direct(kernel, bandwidth, rows)

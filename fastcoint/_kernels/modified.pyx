@@ -111,14 +111,6 @@ def drop_first(source, int k, resid, coef, inverse):
     return rest > 0.01
 
 
-cdef wide_void _subtract(Py_ssize_t rows, int n, const double* eta, const double* weights, int step,
-                         double* out) noexcept nogil:
-    # out -= n rows of eta, with weights that are `step` apart.
-    cdef int j
-    for j in range(n):
-        axpy(rows, -weights[j * step], eta + j * rows, out)
-
-
 def fully_modify(source, Py_ssize_t first, disturbances, slopes, one_sided, inverse, coef):
     """Add Phillips and Hansen's two corrections to least-squares coefficients on eta's periods.
 
@@ -130,30 +122,40 @@ def fully_modify(source, Py_ssize_t first, disturbances, slopes, one_sided, inve
     cdef Matrix root = view(inverse), b = view(coef)
     cdef int a, i, j, k = s.rows, m = s.columns, n = k + m, p = b.rows
     cdef Py_ssize_t rows = eta.columns
-    cdef double total, bias
+    cdef double product
+    cdef const double* dx
     cdef Column z
     if not (data.period_step == 1 and first + rows <= data.periods and eta.rows == lagged.rows == n
             and b.columns == m and root.rows == p and 0 <= p + m - data.series <= 1):
         raise ValueError("the shapes of the regression do not match")
-    cdef double* part
-    for a in range(m):
-        part = <double*>calloc(rows + p, sizeof(double))
-        if part == NULL:
-            raise MemoryError
-        with nogil:
-            _subtract(rows, k, eta.at + m * rows, s.at + a, m, part)
-            for j in range(p):
-                z = _regressor(&data, j, k, m, p, first)
-                total = run_sum(rows, part) if z.x == NULL else run_dot(rows, z.x, part)
-                if j < k:
-                    bias = lagged.at[a * n + m + j]
-                    for i in range(k):
-                        bias -= s.at[i * m + a] * lagged.at[(m + i) * n + m + j]
-                    total -= rows * bias
-                axpy(p, total, root.at + j * p, part + rows)
-            for j in range(p):
-                b.at[j * m + a] += dot(p, root.at + j * p, part + rows)
-            free(part)
+    cdef double* scaled = <double*>calloc(<size_t>m * (p + 1), sizeof(double))
+    if scaled == NULL:
+        raise MemoryError
+    cdef double* totals = scaled + m * p
+    with nogil:
+        for j in range(p):
+            z = _regressor(&data, j, k, m, p, first)
+            for a in range(m):
+                totals[a] = rows * lagged.at[a * n + m + j] if j < k else 0
+            for i in range(k):
+                dx = eta.at + (m + i) * rows
+                product = run_sum(rows, dx) if z.x == NULL else run_dot(rows, z.x, dx)
+                product -= rows * lagged.at[(m + i) * n + m + j] if j < k else 0
+                axpy(m, product, s.at + i * m, totals)
+            for a in range(m):
+                axpy(p, totals[a], root.at + j * p, scaled + a * p)
+        for j in range(p):
+            for a in range(m):
+                b.at[j * m + a] -= dot(p, root.at + j * p, scaled + a * p)
+        free(scaled)
+
+
+cdef wide_void _subtract(Py_ssize_t rows, int n, const double* eta, const double* weights, int step,
+                         double* out) noexcept nogil:
+    # out -= n rows of eta, with weights that are `step` apart.
+    cdef int j
+    for j in range(n):
+        axpy(rows, -weights[j * step], eta + j * rows, out)
 
 
 def canonical(source, Py_ssize_t first, disturbances, slopes, one_sided, short_run, coef):

@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 import fastcoint as fc
 from fastcoint._kernels import recursion
-from fastcoint.single.long_run._engine import default_bandwidth, kernel_weights
+from fastcoint.single.long_run._engine import default_bandwidth, kernel_weights, long_run_method
 
 ARCH = {"bartlett": "Bartlett", "parzen": "Parzen", "quadratic_spectral": "QuadraticSpectral"}
 METHODS = [
@@ -205,3 +205,15 @@ def test_the_result_prints_and_travels():
     assert result.to_frame().loc["a", "c"] == result.two_sided[0, 2]
     assert json.loads(json.dumps(result.to_dict()))["names"] == ["a", "b", "c"]
     assert str(pickle.loads(pickle.dumps(result))) == str(result)
+
+
+@pytest.mark.parametrize("rows", [31, 32, 1024, 1025, 2100])
+@pytest.mark.parametrize("bandwidth", [3, 25, 26, 30])
+@pytest.mark.parametrize("kernel", ["bartlett", "parzen"])
+def test_series_that_are_read_in_place_give_the_plain_sums(rows, bandwidth, kernel):
+    x = np.random.default_rng(rows).standard_normal((rows + 2, 2))
+    weights = kernel_weights(kernel, bandwidth, rows)
+    for part in (x[1:-1], np.asfortranarray(x)[1:-1]):
+        plain = sum(w * part[j:].T @ part[: rows - j] for j, w in enumerate(weights)) / rows
+        parts = long_run_method(kernel, bandwidth).estimate(part, False)
+        np.testing.assert_allclose(parts.one_sided, plain, rtol=0, atol=1e-13)

@@ -272,3 +272,8 @@ def test_overflow_is_an_error():
         with pytest.raises(fc.DataError, match="explosive"):
             method(10_000)
     assert not model.stability().stable
+
+
+def test_threads_do_not_change_the_longer_blocks_of_many_draws():
+    one, three = (fit().irf(2, bootstrap="iid", draws=4500, rng=1, threads=t) for t in (1, 3))
+    assert one.to_dict() == three.to_dict()

@@ -109,10 +109,12 @@ def simulate(
             ok = np.isfinite(np.einsum("di,di->d", values, values))
         return values if ok.all() else values[ok]
 
+    # Each block holds the GIL for a fixed time, so many draws get longer blocks.
+    wanted = max(128, bands.draws // 32)
     blocks = map_draws(
         finite,
         bands.draws,
-        block=max(1, min(128, TILE_NUMBERS // (size + scratch))),
+        block=max(1, min(wanted, TILE_NUMBERS // (size + scratch))),
         rng=bands.rng,
         threads=bands.threads,
         progress=bands.progress,

@@ -61,3 +61,12 @@ def test_hundred_series(race):
     assert len(result.relations) == 5
     title = f"MINIMAL with its fit, 20,000 x 100: {result.tests:,} statistics"
     race(title, search, {"the Johansen fit alone": lambda: fc.johansen(y, lags=1)}, must=0.1)
+
+
+def test_likelihood_ratio(race):
+    y = sample(random_beta(10, 3, 0.4, 0), 500, 0)
+
+    def search():
+        return fc.minimal(y, 3, lags=1, level=0.01, test="lr", threads=1)
+
+    race("MINIMAL by likelihood ratio, 500 x 10, rank 3", search, {})

@@ -224,7 +224,8 @@ def parse_combination(text: str, names: Sequence[str], what: str) -> Floats:
 def read_vectors(what: str, value: Any, names: Sequence[str]) -> Floats:
     """Vectors as columns, with rows in the order of `names`.
 
-    They are given as a matrix, by name (a mapping or labelled rows), or as sums in text.
+    They are given as a matrix, by name (a mapping or labelled rows), or as sums in text. Whatever
+    a name or a sum leaves out is zero, a restricted constant included.
 
     >>> read_vectors("beta", {"b": -2, "a": 1}, ["a", "b", "c"]).T.tolist()
     [[1.0, -2.0, 0.0]]

@@ -83,8 +83,10 @@ class Space:
         return [*members, *range(self.n, self.m)]
 
     def wald_fit(self, members):
-        at = np.ix_(self.with_terms(members), self.with_terms(members))
-        values, vectors = linalg.eigh(self.b[at], self.a[at] + self.b[at])
+        at = self.with_terms(members)
+        a, b = (matrix.take(at, 0).take(at, 1) for matrix in (self.a, self.b))
+        values, vectors, failed = linalg.lapack.dsygv(b, a + b)  # `eigh`, without its overhead.
+        assert not failed
         return self.rows * (1 / values[-1] - 1), vectors[:, -1] / vectors[0, -1]
 
     def wald(self, members):

@@ -101,6 +101,15 @@ def test_given_vector_by_likelihood_ratio():
     assert test.statistic == pytest.approx(2 * (free.loglik - held.loglik))
 
 
+@pytest.mark.parametrize("rank", [2, 3, 4])
+def test_likelihood_ratio_of_each_eigenvector(rank):
+    """The vector then has no weight on the other axes, and the restricted terms' axes tie."""
+    fit = fc.johansen(Y, lags=1, trend="rc", breaks=fc.level_shift(200), draws=19)
+    result = fc.minimal(fit, rank, test="lr", max_size=1)
+    found = [result.test_vector(vector).statistic for vector in fit.eigenvectors.T]
+    np.testing.assert_allclose(found, np.maximum(fit.max_eig[rank - 1] - fit.max_eig, 0), atol=1e-8)
+
+
 def test_single_equation_checks():
     relation = fc.minimal(FRAME, 2, lags=0, normalize="d").subset(["a", "b", "d"])
     resid = FRAME[["a", "b", "d"]].to_numpy() @ relation.vector

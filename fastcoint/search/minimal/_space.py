@@ -11,6 +11,7 @@ from fastcoint._errors import warn
 from fastcoint._kernels.minimal_lr import LikelihoodRatio
 from fastcoint._kernels.minimal_search import Search
 from fastcoint._kernels.minimal_wald import Wald, coordinates
+from fastcoint._kernels.triangular import solve_upper
 from fastcoint._parallel import map_tiles
 from fastcoint._types import Floats
 from fastcoint.report.document import Cell, counted, percent
@@ -133,10 +134,8 @@ class SpaceTests:
         """Columns in the form of `z`, as coefficients of the given series and the terms."""
         if not self.terms:
             return vectors
-        from scipy.linalg import solve_triangular
-
         (own, series), k = self._term_rows(), len(indices)
-        terms = solve_triangular(own, vectors[k:] - series[:, indices] @ vectors[:k])
+        terms = solve_upper(own, vectors[k:] - series[:, indices] @ vectors[:k])
         return np.vstack([vectors[:k], terms])
 
     def _minimiser(self, indices: tuple[int, ...]) -> Floats:

@@ -12,7 +12,8 @@ from fastcoint.system._design import SystemDesign
 STARTS = ("ols", "ahn_reinsel", "johansen")
 GIVEN, CLOSED_FORM = len(STARTS), len(STARTS) + 1
 METHODS = ("newton", "boldin", "engle_yoo")
-AT_MAXIMUM, OUT_OF_STEPS, STALLED = range(3)
+AT_MAXIMUM, STALLED = 0, 2
+"""Two of the endings in structured_steps.pxd. The third is to run out of steps."""
 
 TOLERANCE = 1e-8
 """A fit has converged when the maximum is this many standard errors away."""

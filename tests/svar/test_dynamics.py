@@ -189,3 +189,14 @@ def test_the_constants_uncertainty_is_right_or_refused_far_from_zero():
         lost.historical_decomposition(bands="delta")
     with pytest.raises(fc.DataError, match="too far from zero"):
         lost.forecast(2, parameter_uncertainty=True)
+
+
+def test_a_plot_shows_the_chosen_panels():
+    import matplotlib.pyplot as plt
+
+    fit = fc.svar(fc.var(fc.datasets.danish()[["lrm", "lry", "ibo"]], 2))
+    assert len(fit.plot(series=["lrm", "lry"], shocks="ibo").axes) == 2
+    assert [axis.get_title("left") for axis in fit.plot("shocks", shocks="lry").axes] == ["lry"]
+    with pytest.raises(ValueError, match="series has no effect"):
+        fit.plot("shocks", series="lry")
+    plt.close("all")

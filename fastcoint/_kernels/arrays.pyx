@@ -3,7 +3,7 @@
 from libc.math cimport fabs
 from libc.string cimport memcpy
 
-from fastcoint._kernels.linalg cimport long_dot
+from fastcoint._kernels.runs cimport run_dot
 
 cdef extern from "numpy/arrayobject.h":
     ctypedef Py_ssize_t npy_intp
@@ -64,7 +64,7 @@ cdef bint _ordinary(Matrix values, double* copy) noexcept nogil:
         count = min(total - first, 2048)
         if copy != NULL:
             memcpy(copy + first, values.at + first, count * sizeof(double))
-        squares += long_dot(count, values.at + first, values.at + first)
+        squares += run_dot(count, values.at + first, values.at + first)
         first += count
     for j in range(values.columns):
         largest, t = 0, 0

@@ -1,6 +1,5 @@
 # SciPy's BLAS and LAPACK routines, with their Fortran arguments. No other kernel cimports SciPy.
 
-cdef double (*ddot)(int*, double*, int*, double*, int*) noexcept nogil
 cdef void (*dgemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
                    double*, int*) noexcept nogil
 cdef void (*dsyrk)(char*, char*, int*, int*, double*, double*, int*, double*, double*,

@@ -2,7 +2,6 @@
 
 from scipy.linalg cimport cython_blas, cython_lapack
 
-ddot = cython_blas.ddot
 dgemm = cython_blas.dgemm
 dsyrk = cython_blas.dsyrk
 dtrsm = cython_blas.dtrsm

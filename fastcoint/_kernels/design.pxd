@@ -8,6 +8,13 @@ cdef enum:
     BY_QR = 1
     COLLINEAR = 2
 
+cdef extern from *:
+    # Moments lose about 1e-16 / share of relative accuracy, where share is what remains of a
+    # column's sum of squares once the columns before it are partialled out.
+    const double SMALLEST_SHARE "1e-5"
+    # A column that keeps less than this part of its length is taken as an exact combination.
+    const double EXACT "1e-11"
+
 # Turn moments into the p x p factor of the design, going back to the data if they are too inexact.
 # On entry the upper triangle of r holds the moments about `mean`, and size[j] is the largest sum
 # of squares that went into r[j, j]. `mean` is destroyed.

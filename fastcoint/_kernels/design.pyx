@@ -32,12 +32,6 @@ cdef enum:
     PANEL = 16
     NARROW = 48  # Up to this many columns, BLAS is never the faster way to their moments.
 
-# Moments lose about 1e-16 / share of relative accuracy, where share is what remains of a column's
-# sum of squares once the columns before it are partialled out.
-cdef double SMALLEST_SHARE = 1e-5
-# A column that keeps less than this part of its length is taken as an exact combination.
-cdef double EXACT = 1e-11
-
 STATUS_BY_QR = BY_QR
 STATUS_COLLINEAR = COLLINEAR
 

@@ -19,8 +19,8 @@ from fastcoint._kernels.linalg cimport (
     multiply,
     solve_transposed,
 )
-from fastcoint._kernels.moments cimport Layout, make_layout, system_factor
 from fastcoint._kernels.reduced_rank cimport canonical, given_beta
+from fastcoint._kernels.samples cimport Samples, read_samples, sample_factor
 
 
 cdef void _spoil(double* x, Py_ssize_t count) noexcept nogil:
@@ -29,40 +29,38 @@ cdef void _spoil(double* x, Py_ssize_t count) noexcept nogil:
         x[i] = NAN
 
 
-def refit(const double[:, :, ::1] samples, const double[:, ::1] terms, int free_terms,
-          int constant, int lags, bint estimate_beta, double[:, :, ::1] beta,
-          double[:, :, ::1] coef, double[:, :, ::1] sigma):
+def refit(const double[:, :, ::1] samples, terms, int free_terms, int constant, int lags,
+          bint estimate_beta, double[:, :, ::1] beta, double[:, :, ::1] coef,
+          double[:, :, ::1] sigma):
     """Fit the model that `moments.factor` describes to each sample (rows x n).
 
     `beta` (draws x m x rank) is read, or with `estimate_beta` receives the leading eigenvectors.
     `coef` and `sigma` are those of `given_beta`; a failure shows in `sigma`.
     """
-    cdef int i, status = OK, n = samples.shape[2], d = 0 if terms is None else terms.shape[1]
-    cdef Layout at = make_layout(n, lags, constant, free_terms, d - free_terms, False)
-    cdef int m = at.differences_at - at.long_run_at, rank = beta.shape[2]
-    cdef Py_ssize_t draw, rows = samples.shape[1] - lags - 1
-    if (beta.shape[1] != m or coef.shape[1] != rank + at.long_run_at or rows < 1
-            or (d and terms.shape[0] != samples.shape[1])):
-        raise ValueError("the samples or the outputs have the wrong shape for this model")
-    cdef const double* first_terms = &terms[lags + 1, 0] if d else NULL
+    cdef Samples stack = read_samples(&samples[0, 0, 0], samples.shape, terms, free_terms,
+                                      constant, lags)
+    cdef int i, status = OK, n = stack.at.n, m = stack.m, p = stack.at.size, rank = beta.shape[2]
+    cdef Py_ssize_t draw, rows = stack.rows
+    if beta.shape[1] != m or coef.shape[1] != rank + stack.at.long_run_at:
+        raise ValueError("the outputs have the wrong shape for this model")
     cdef double log_det
     cdef double* relations
-    cdef double* r = <double*>malloc((<size_t>at.size * at.size + m * (m + 1)) * sizeof(double))
+    cdef double* r = <double*>malloc((<size_t>p * p + m * (m + 1)) * sizeof(double))
     if r == NULL:
         raise MemoryError
-    cdef double* vectors = r + <size_t>at.size * at.size
+    cdef double* vectors = r + <size_t>p * p
     with nogil:
         for draw in range(samples.shape[0]):
             relations = &beta[draw, 0, 0] if rank else vectors
-            status = system_factor(&at, &samples[draw, lags + 1, 0], first_terms, rows, r)
+            status = sample_factor(&stack, draw, r)
             if 0 <= status < COLLINEAR:
                 status = OK
             if status == OK and estimate_beta and rank:
-                status = canonical(at.size, m, n, r, rows, vectors + m * m, vectors)
+                status = canonical(p, m, n, r, rows, vectors + m * m, vectors)
                 for i in range(m):
                     memcpy(relations + i * rank, vectors + i * m, rank * sizeof(double))
             if status == OK:
-                status = given_beta(at.size, m, n, r, rows, rank, relations,
+                status = given_beta(p, m, n, r, rows, rank, relations,
                                     &coef[draw, 0, 0] if coef.shape[1] else vectors,
                                     &sigma[draw, 0, 0], &log_det)
             if status == NO_MEMORY:

@@ -14,12 +14,9 @@ cdef extern from "lanes.h" nogil:
     Lanes size_of "fastcoint_size"(Lanes x)
     Lanes root_of "fastcoint_root"(Lanes x)
 
-# Spare numbers for an allocation whose start is moved by `aligned`.
+# Spare numbers for an allocation whose start is moved by `on_cache_line`.
 cdef enum:
     SLACK = 8
-
-cdef inline double* aligned(void* memory) noexcept nogil:
-    return <double*>((<size_t>memory + 63) & ~<size_t>63)
 
 # Rows are worked on in pairs of vectors, so their length is a multiple of that.
 cdef inline Py_ssize_t padded(Py_ssize_t count) noexcept nogil:

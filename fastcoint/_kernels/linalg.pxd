@@ -50,8 +50,6 @@ cdef inline int check(int status) except -1:
 # out (q x p) = A', for A of p x q.
 cdef void transpose(Py_ssize_t p, Py_ssize_t q, const double* a, Py_ssize_t lda, double* out,
                     Py_ssize_t ldo) noexcept nogil
-# `dot` for runs of rows, which it sums in vectors.
-cdef double long_dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil
 # out (p x q) = keep * out + weight * op(A) op(B); op transposes where ta or tb is set.
 cdef void multiply(bint ta, bint tb, int p, int q, int inner, double weight, const double* a,
                    int lda, const double* b, int ldb, double keep, double* out,

@@ -5,7 +5,7 @@ from libc.math cimport copysign, fabs, log, sqrt
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
-from fastcoint._kernels.blas cimport ddot, dgemm, dpotrf, dsyevd, dsyrk, dtrsm
+from fastcoint._kernels.blas cimport dgemm, dpotrf, dsyevd, dsyrk, dtrsm
 
 cdef extern from "vectors.h" nogil:
     ctypedef struct Product "fastcoint_product":
@@ -19,7 +19,6 @@ cdef extern from "vectors.h" nogil:
 
 # Sizes up to which plain loops are the fastest way, and those up to which vectors.h is.
 cdef enum:
-    SMALL_DOT = 16
     SMALL_PRODUCT = 200
     SMALL_CHOLESKY = 40
     SMALL_SOLVE = 12
@@ -51,16 +50,6 @@ cdef void transpose(Py_ssize_t p, Py_ssize_t q, const double* a, Py_ssize_t lda,
     for i in range(p):
         for j in range(q):
             out[j * ldo + i] = a[i * lda + j]
-
-
-cdef double long_dot(Py_ssize_t n, const double* a, const double* b) noexcept nogil:
-    cdef double total = 0
-    cdef int count, one = 1
-    while n > SMALL_DOT:
-        count = min(n, 8192)  # Short enough that BLAS starts no threads.
-        total += ddot(&count, <double*>a, &one, <double*>b, &one)
-        a, b, n = a + count, b + count, n - count
-    return total + dot(n, a, b)
 
 
 cdef inline bint _suits_vectors(int p, int q, int inner) noexcept nogil:

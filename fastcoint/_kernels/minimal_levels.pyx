@@ -13,13 +13,12 @@ from fastcoint._kernels.lanes cimport (
     LANES,
     SLACK,
     Lanes,
-    aligned,
     combine,
     in_all,
     inner_void,
     padded,
 )
-from fastcoint._kernels.linalg cimport wide_void
+from fastcoint._kernels.linalg cimport on_cache_line, wide_void
 
 
 cdef bint reserve(Level* level, int rank, int terms, int most, int size) noexcept nogil:
@@ -29,7 +28,7 @@ cdef bint reserve(Level* level, int rank, int terms, int most, int size) noexcep
         level.memory = malloc((numbers + SLACK) * sizeof(double) + most * sizeof(int))
         if level.memory == NULL:
             return False
-        level.pulls = aligned(level.memory)
+        level.pulls = on_cache_line(level.memory)
         level.members = <int*>(level.pulls + numbers)
     level.rank, level.size, level.rows = rank, size, terms + size
     level.edge, level.ld = edge, padded(size)

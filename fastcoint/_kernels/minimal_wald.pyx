@@ -16,13 +16,14 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memset
 
-from fastcoint._kernels.lanes cimport SLACK, aligned, padded
+from fastcoint._kernels.lanes cimport SLACK, padded
 from fastcoint._kernels.linalg cimport (
     NO_MEMORY,
     axpy,
     check,
     dot,
     multiply,
+    on_cache_line,
     scale,
     solve,
     solve_transposed,
@@ -97,7 +98,7 @@ cdef class Wald:
                              * sizeof(double))
         if self.levels == NULL or self.position == NULL or self.memory == NULL:
             raise MemoryError
-        self.values = aligned(self.memory)
+        self.values = on_cache_line(self.memory)
         self.row = self.values + width
         self.work = self.row + 2 * width
         self.z = self.work + m * width + rank * rank

@@ -10,28 +10,27 @@ from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.design cimport COLLINEAR, Column, design_factor
 from fastcoint._kernels.linalg cimport NO_MEMORY, OK, add_row, check
-from fastcoint._kernels.moments cimport Layout, make_layout, system_factor
 from fastcoint._kernels.reduced_rank cimport canonical
+from fastcoint._kernels.samples cimport Samples, read_samples, sample_factor
 
 
-def of_samples(const double[:, :, ::1] samples, const double[:, ::1] terms, int free_terms,
-               int constant, int lags, double[:, :, ::1] out):
+def of_samples(const double[:, :, ::1] samples, terms, int free_terms, int constant, int lags,
+               double[:, :, ::1] out):
     """The statistics of each sample (rows x n), for the model that `moments.factor` describes."""
-    cdef int i, status = OK, n = samples.shape[2], d = 0 if terms is None else terms.shape[1]
-    cdef Layout at = make_layout(n, lags, constant, free_terms, d - free_terms, False)
-    cdef int m = at.differences_at - at.long_run_at
-    cdef Py_ssize_t draw, rows = samples.shape[1] - lags - 1
-    cdef const double* first_terms = &terms[lags + 1, 0] if d else NULL
+    cdef Samples stack = read_samples(&samples[0, 0, 0], samples.shape, terms, free_terms,
+                                      constant, lags)
+    cdef int i, status = OK, n = stack.at.n, p = stack.at.size
+    cdef Py_ssize_t draw, rows = stack.rows
     cdef double total
-    cdef double* r = <double*>malloc((<size_t>at.size * at.size + m) * sizeof(double))
+    cdef double* r = <double*>malloc((<size_t>p * p + stack.m) * sizeof(double))
     if r == NULL:
         raise MemoryError
-    cdef double* ratios = r + <size_t>at.size * at.size
+    cdef double* ratios = r + <size_t>p * p
     with nogil:
-        for draw in range(samples.shape[0]):
-            status = system_factor(&at, &samples[draw, lags + 1, 0], first_terms, rows, r)
+        for draw in range(stack.draws):
+            status = sample_factor(&stack, draw, r)
             if 0 <= status < COLLINEAR:
-                status = canonical(at.size, m, n, r, rows, ratios, NULL)
+                status = canonical(p, stack.m, n, r, rows, ratios, NULL)
             if status == NO_MEMORY:
                 break
             total = 0

@@ -17,9 +17,25 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.columns cimport Column, value
-from fastcoint._kernels.design cimport BY_MOMENTS, BY_QR, COLLINEAR, design_factor, settle
-from fastcoint._kernels.lanes cimport LANES, SLACK, aligned
-from fastcoint._kernels.linalg cimport NO_MEMORY, add_gram, add_row, axpy, check, wide_void
+from fastcoint._kernels.design cimport (
+    BY_MOMENTS,
+    BY_QR,
+    COLLINEAR,
+    EXACT,
+    SMALLEST_SHARE,
+    design_factor,
+    settle,
+)
+from fastcoint._kernels.lanes cimport LANES, SLACK
+from fastcoint._kernels.linalg cimport (
+    NO_MEMORY,
+    add_gram,
+    add_row,
+    axpy,
+    check,
+    on_cache_line,
+    wide_void,
+)
 from fastcoint._kernels.reduced_rank cimport canonical
 from fastcoint._kernels.rolling_lanes cimport Batch, new_batch, solve_batch
 
@@ -44,12 +60,9 @@ cdef enum:
     FEW_COLUMNS = 64
 
 cdef double STALE = 16
-# Shares of a column's length that the columns before it leave: below the first it is an exact
-# combination, as in design.pyx, and below the second only the data can tell.
-cdef double EXACT = 1e-11
+# If the columns before it leave less than this part of a column's length, only the data can tell
+# whether it is an exact combination.
 cdef double DOUBTFUL = 1e-8
-# The least share of its squares that a column may keep for moments to do, as in design.pyx.
-cdef double SMALLEST_SHARE = 1e-5
 
 cdef struct Job:
     int p, m, n
@@ -237,7 +250,7 @@ cdef Py_ssize_t _side_by_side(const Job* job, Moments* held, Py_ssize_t count) n
                                sizeof(double))
     for w in range(p):
         constant_at = w if job.columns[w].x == NULL else constant_at
-    cdef Batch batch = new_batch(p, job.m, job.n, constant_at, aligned(memory))
+    cdef Batch batch = new_batch(p, job.m, job.n, constant_at, on_cache_line(memory))
     while done < count and memory != NULL:
         for lane in range(LANES):
             w = min(done + lane, count - 1)

@@ -8,38 +8,38 @@
 #include "dispatch.h"
 
 #if defined(__GNUC__)
-typedef double fastcoint_lanes __attribute__((vector_size(32), aligned(8), may_alias));
+typedef double fastcoint_stretch __attribute__((vector_size(32), aligned(8), may_alias));
 #define RUN_LANES 4
 #define RUN_TOTAL(v) (((v)[0] + (v)[2]) + ((v)[1] + (v)[3]))
 #define RUN_INLINE static inline __attribute__((always_inline))
 #define RUN_FUNCTION static __attribute__((unused)) FASTCOINT_WIDE
 #else
-typedef double fastcoint_lanes;
+typedef double fastcoint_stretch;
 #define RUN_LANES 1
 #define RUN_TOTAL(v) (v)
 #define RUN_INLINE static __inline
 #define RUN_FUNCTION static
 #endif
-#define RUN_AT(x) (*(const fastcoint_lanes *)(x))
+#define RUN_AT(x) (*(const fastcoint_stretch *)(x))
 
 RUN_FUNCTION double fastcoint_run_sum(ptrdiff_t n, const double *x) {
-    fastcoint_lanes sum[4] = {0};
+    fastcoint_stretch sum[4] = {0};
     ptrdiff_t t = 0;
     for (; t + 4 * RUN_LANES <= n; t += 4 * RUN_LANES)
         for (int v = 0; v < 4; v++) sum[v] += RUN_AT(x + t + v * RUN_LANES);
-    const fastcoint_lanes all = (sum[0] + sum[1]) + (sum[2] + sum[3]);
+    const fastcoint_stretch all = (sum[0] + sum[1]) + (sum[2] + sum[3]);
     double rest = 0;
     for (; t < n; t++) rest += x[t];
     return RUN_TOTAL(all) + rest;
 }
 
 RUN_FUNCTION double fastcoint_run_dot(ptrdiff_t n, const double *x, const double *y) {
-    fastcoint_lanes sum[4] = {0};
+    fastcoint_stretch sum[4] = {0};
     ptrdiff_t t = 0;
     for (; t + 4 * RUN_LANES <= n; t += 4 * RUN_LANES)
         for (int v = 0; v < 4; v++)
             sum[v] += RUN_AT(x + t + v * RUN_LANES) * RUN_AT(y + t + v * RUN_LANES);
-    const fastcoint_lanes all = (sum[0] + sum[1]) + (sum[2] + sum[3]);
+    const fastcoint_stretch all = (sum[0] + sum[1]) + (sum[2] + sum[3]);
     double rest = 0;
     for (; t < n; t++) rest += x[t] * y[t];
     return RUN_TOTAL(all) + rest;
@@ -49,7 +49,7 @@ RUN_FUNCTION double fastcoint_run_dot(ptrdiff_t n, const double *x, const double
 RUN_INLINE void fastcoint_run_tile(ptrdiff_t n, int p, const double *const *a, int q,
                                    const double *const *b, double *out, ptrdiff_t ldo) {
     const double *y[4] = {b[0], b[q > 1], b[q > 2 ? 2 : 0], b[q > 3 ? 3 : 0]};
-    fastcoint_lanes sum[3][4] = {0};
+    fastcoint_stretch sum[3][4] = {0};
     double totals[3][4];
     ptrdiff_t t = 0;
     for (; t + RUN_LANES <= n; t += RUN_LANES)
@@ -82,10 +82,10 @@ RUN_FUNCTION void fastcoint_run_filter(ptrdiff_t n, const double *x, ptrdiff_t b
                                        ptrdiff_t lags, const double *w, double *z) {
     for (ptrdiff_t t = 0; t < n; t += 8 * RUN_LANES) {
         const ptrdiff_t held = before + t + 8 * RUN_LANES, reach = lags < held ? lags : held;
-        fastcoint_lanes sum[8] = {0};
+        fastcoint_stretch sum[8] = {0};
         for (ptrdiff_t j = 1; j <= reach; j++)
             for (int v = 0; v < 8; v++) sum[v] += w[j] * RUN_AT(x + t - j + v * RUN_LANES);
-        for (int v = 0; v < 8; v++) *(fastcoint_lanes *)(z + t + v * RUN_LANES) = sum[v];
+        for (int v = 0; v < 8; v++) *(fastcoint_stretch *)(z + t + v * RUN_LANES) = sum[v];
     }
 }
 

@@ -13,7 +13,8 @@ from libc.math cimport M_PI, cos, sin
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from fastcoint._kernels.linalg cimport long_dot, multiply, on_cache_line, transpose
+from fastcoint._kernels.linalg cimport multiply, on_cache_line, transpose
+from fastcoint._kernels.runs cimport run_dot
 
 cdef enum:
     PANEL = 24
@@ -182,4 +183,4 @@ def own_products(const double[:, :] series, double[:, ::1] table, Py_ssize_t at)
     with nogil:
         for a in range(series.shape[0]):
             for lag in range(table.shape[0]):
-                table[lag, at + a] = long_dot(rows - lag, &series[a, lag], &series[a, 0])
+                table[lag, at + a] = run_dot(rows - lag, &series[a, lag], &series[a, 0])

@@ -3,7 +3,8 @@
 from libc.math cimport INFINITY, frexp, ldexp
 from libc.stdint cimport int32_t, int64_t
 
-from fastcoint._kernels.linalg cimport dot, long_dot, transpose, wide_void
+from fastcoint._kernels.linalg cimport transpose, wide_void
+from fastcoint._kernels.runs cimport run_dot
 
 cdef enum:
     MAX_SIZE = 32
@@ -65,10 +66,6 @@ def standardise(const double[:, ::1] values, bint centred, Py_ssize_t start, Py_
             _standardise(length, facts[1] * centred, scales[i], &data[0, i, 0], &data[1, i, 0])
 
 
-cdef inline double _dot(Py_ssize_t count, const double* a, const double* b) noexcept nogil:
-    return dot(count, a, b) if count < 16 else long_dot(count, a, b)
-
-
 def mark(const double[:, :, ::1] data, const int64_t[::1] cuts, const double[:, ::1] weights,
          Py_ssize_t start, Py_ssize_t end, double[:, :, ::1] marks):
     """Fill marks[i, c], for series start..end-1, with sums over the rows before cuts[c].
@@ -88,9 +85,9 @@ def mark(const double[:, :, ::1] data, const int64_t[::1] cuts, const double[:, 
             for c in range(1, cuts.shape[0]):
                 t, count = cuts[c - 1], cuts[c] - cuts[c - 1]
                 for q in range(3):
-                    sums[q] = _dot(count, y + t, &weights[q, t])
-                sums[3], sums[4] = _dot(count, y + t, y + t), _dot(count, f + t, f + t)
-                sums[5] = _dot(count, f + t, &weights[3, t])
+                    sums[q] = run_dot(count, y + t, &weights[q, t])
+                sums[3], sums[4] = run_dot(count, y + t, y + t), run_dot(count, f + t, f + t)
+                sums[5] = run_dot(count, f + t, &weights[3, t])
                 for q in range(6):
                     marks[i, c, q] = marks[i, c - 1, q] + sums[q]
 

@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 from fastcoint._kernels.arrays cimport Matrix, new_matrix, view
 from fastcoint._kernels.design cimport COLLINEAR
-from fastcoint._kernels.lanes cimport SLACK, aligned, padded
+from fastcoint._kernels.lanes cimport SLACK, padded
 from fastcoint._kernels.linalg cimport (
     NO_MEMORY,
     OK,
@@ -19,6 +19,7 @@ from fastcoint._kernels.linalg cimport (
     dot,
     log_determinant,
     multiply,
+    on_cache_line,
     solve_transposed,
     transpose,
 )
@@ -106,7 +107,7 @@ cdef class Estimator:
                              + (s.blocks * (q + 1) + 3 * k + s.rank) * sizeof(int))
         if self.memory == NULL:
             raise MemoryError("not enough memory for a restricted fit")
-        cdef double* rest = aligned(self.memory)
+        cdef double* rest = on_cache_line(self.memory)
         s.work = _take(&rest, k * padded(k + 1))
         self.factors, s.tails = _take(&rest, s.blocks * q * q), _take(&rest, s.blocks * t * t)
         s.images, s.h = _take(&rest, s.blocks * vectors * s.width), _take(&rest, vectors * m)

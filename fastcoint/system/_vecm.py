@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fastcoint._errors import DataError
+from fastcoint._errors import DataError, warn
 from fastcoint._input import options
 from fastcoint._kernels import reduced_rank
 from fastcoint._types import Data, Floats
@@ -97,7 +97,7 @@ def vecm(
     rank : the number of relations, 0 to n. By default the trace test at 5% chooses it.
     beta : known cointegrating vectors as columns, used as they are. The rows are the series and
         then any restricted terms; a mapping, a labelled pandas object or text such as "a - 2 b"
-        is matched by name.
+        is matched by name, and is zero in the rows that it does not name.
     normalize : how estimated vectors are scaled and combined.
         "triangular" (the default) puts the identity on the first series, and warns if they
         barely enter the relations. "pivot" moves it to better series in that case. "johansen"
@@ -125,9 +125,9 @@ def vecm(
         return fit_rank(design, vectors, rank, normalize=normalize, dof=dof)
     known = long_run_matrix("beta", beta, design)
     if design.terms.tied and _names_only_series(beta, design):
-        raise ValueError(
-            f"beta gives no value for {options.listing(design.long_run_names[design.n :])}; name "
-            "it, with 0 if that is meant, or estimate it with restrict(beta=...) on a fitted model"
+        warn(
+            f"beta gives no value for {options.listing(design.long_run_names[design.n :])}, so it "
+            "is 0; name it if that is meant, or estimate it with a fitted model's restrict(beta=)"
         )
     count = known.shape[1]
     if count > design.n or (rank is not None and options.integer("rank", rank) != count):

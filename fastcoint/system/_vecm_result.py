@@ -36,6 +36,7 @@ class VECMResult(DynamicModel):
         ----------
         beta, alpha : a restriction on every cointegrating vector, and on every column of loadings.
         known : vectors that are relations, as columns, by name, or as sums such as "m - y".
+            They are zero in the rows that they do not name, restricted terms included.
         contains : a restriction that one vector of the space satisfies.
         vectors : a list with a restriction or None for each vector, after those just mentioned.
             Right-hand sides other than zero, as in "m = 1", also normalise the vector.

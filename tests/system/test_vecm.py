@@ -156,8 +156,6 @@ def test_half_life_of_a_known_process():
         ({"rank": 2, "beta": [1, -1, 0]}, "must equal the rank"),
         ({"beta": [1, -1]}, "3 rows"),
         ({"beta": [1, -1, 0], "trend": "rc"}, "'const'"),
-        ({"beta": {"y1": 1, "y2": -1}, "trend": "rc"}, "no value for 'const'"),
-        ({"beta": "y1 - y2", "trend": "rt"}, "no value for 'trend'"),
         ({"beta": [1, np.nan, 0]}, "missing or infinite"),
         ({"beta": [[1, 2], [1, 2], [3, 6]]}, "linearly dependent"),
         ({"beta": [0, 0, 0]}, "linearly dependent"),
@@ -180,3 +178,15 @@ def test_errors_survive_near_duplicate_series():
     near[:, 2] = y[:, 1] + 1e-7 * y[:, 2]  # The same span, so the first equation is the same.
     plain, mixed = (fc.vecm(data, rank=1, lags=1) for data in (y, near))
     assert_allclose(mixed.term_se[0], plain.term_se[0], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("beta", "trend", "term"), [({"y1": 1, "y2": -1}, "rc", "const"), ("y1 - y2", "rt", "trend")]
+)
+def test_an_unnamed_restricted_term_is_zero_here_as_in_restrict(beta, trend, term):
+    y = oracles.walks(150, 3, 1)
+    with pytest.warns(fc.FastcointWarning, match=f"no value for '{term}', so it is 0"):
+        model = fc.vecm(y, beta=beta, lags=1, trend=trend)
+    assert model.beta[:, 0].tolist() == [1, -1, 0, 0]
+    restricted = fc.vecm(y, 1, lags=1, trend=trend, normalize="pivot").restrict(known=beta)
+    assert model.loglik == pytest.approx(restricted.loglik, rel=1e-12)

@@ -63,11 +63,7 @@ OTHER_SPELLINGS = {
     *("p_value", "pval", "stat", "stderr", "std_err", "residuals", "n_obs", "log_likelihood"),
 }
 
-NAMELESS = {
-    fc.HypothesisTest: "its null is in words",
-    fc.StructuralEquation: "its rows are `terms`",
-    fc.Sensitivity: "its rows are sets of series",
-}
+NAMELESS = {fc.HypothesisTest: "its null is in words"}
 
 
 def results():

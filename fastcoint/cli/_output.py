@@ -112,12 +112,11 @@ def _images(output: Output) -> list[str]:
     from fastcoint.report import page
 
     try:
-        pyplot = require("matplotlib.pyplot", "plot")
+        require("matplotlib.pyplot", "plot")
     except ImportError as error:
         warn(f"the page has no plots, because {error}")
         return []
-    with pyplot.rc_context({"date.converter": "concise"}):  # Full dates would overlap.
-        return [page.image(figure) for figure in output.figures()]
+    return [page.image(figure) for figure in output.figures()]
 
 
 def _write(path: str, body: str) -> None:

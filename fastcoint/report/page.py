@@ -25,11 +25,6 @@ def image(figure: Any) -> str:
     return f'<figure><img alt="{description}" src="{source}"></figure>'
 
 
-def render(report: Report, figures: Iterable[Any] = ()) -> str:
-    """The page. The matplotlib figures follow the tables, and are closed."""
-    return assemble(report, map(image, figures))
-
-
 def assemble(report: Report, pictures: Iterable[str]) -> str:
     """The page, from figures that `image` has drawn."""
     style = files(__package__).joinpath("page.css").read_text("utf-8")

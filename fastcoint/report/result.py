@@ -51,7 +51,9 @@ def json_safe(value: Any) -> Any:
     if isinstance(value, Result):
         return value.to_dict()
     if isinstance(value, np.ndarray | np.generic):
-        return json_safe(value.tolist())
+        kind = value.dtype.kind
+        plain = kind in "biu" or (kind == "f" and np.isfinite(value).all())
+        return value.tolist() if plain else json_safe(value.tolist())
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):

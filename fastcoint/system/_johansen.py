@@ -50,7 +50,37 @@ def _thresholds(
     return null.critical_values(test, level)
 
 
-class JohansenResult(SystemResult):
+class BothTests(SystemResult):
+    """A result with Johansen's trace and maximum-eigenvalue tests."""
+
+    def _pvalues(self, test: str) -> Floats:
+        raise NotImplementedError
+
+    def _critical_values(self, test: str) -> Floats:
+        raise NotImplementedError
+
+    @lazy
+    def trace_pvalues(self) -> Floats:
+        """p-values of the trace statistics."""
+        return self._pvalues("trace")
+
+    @lazy
+    def max_eig_pvalues(self) -> Floats:
+        """p-values of the maximum-eigenvalue statistics."""
+        return self._pvalues("max_eig")
+
+    @property
+    def trace_critical_values(self) -> Floats:
+        """Critical values of the trace statistics at `level`."""
+        return self._critical_values("trace")
+
+    @property
+    def max_eig_critical_values(self) -> Floats:
+        """Critical values of the maximum-eigenvalue statistics at `level`."""
+        return self._critical_values("max_eig")
+
+
+class JohansenResult(BothTests):
     """Rank tests. Entry i of each test's arrays is for the null that the rank is at most i.
 
     Attributes
@@ -119,26 +149,6 @@ class JohansenResult(SystemResult):
     def _critical_values(self, test: str, count: int | None = None) -> Floats:
         values = _thresholds(self._design, self._null, self.level, test)
         return np.array(list(islice(values, count)))
-
-    @lazy
-    def trace_pvalues(self) -> Floats:
-        """p-values of the trace statistics."""
-        return self._pvalues("trace")
-
-    @lazy
-    def max_eig_pvalues(self) -> Floats:
-        """p-values of the maximum-eigenvalue statistics."""
-        return self._pvalues("max_eig")
-
-    @property
-    def trace_critical_values(self) -> Floats:
-        """Critical values of the trace statistics at `level`."""
-        return self._critical_values("trace")
-
-    @property
-    def max_eig_critical_values(self) -> Floats:
-        """Critical values of the maximum-eigenvalue statistics at `level`."""
-        return self._critical_values("max_eig")
 
     def vecm(
         self, rank: int | None = None, *, normalize: Any = None, dof: str = "equation"

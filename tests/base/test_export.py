@@ -37,7 +37,7 @@ def test_markdown_shows_names_as_they_are():
 
 
 def test_a_page_is_self_contained_and_shows_names_as_they_are():
-    shown = Parsed(page.render(MODEL._report(), [MODEL.plot()]))
+    shown = Parsed(page.assemble(MODEL._report(), [page.image(MODEL.plot())]))
     assert set(NAMES) <= shown.texts
     assert not shown.tags & {"script", "link"}
     assert [link[:22] for link in shown.links] == ["data:image/png;base64,"]

@@ -208,3 +208,10 @@ def test_recurrence_is_that_of_the_whole_search(monkeypatch):
     assert 0.1 < relation.recurrence < 0.95
     again = [relation.indices in sets_of(fc.minimal(path, 2, lags=0)) for path in samples]
     assert relation.recurrence == np.mean(again)
+
+
+def test_a_spread_is_labelled_like_the_data():
+    frame = FRAME.set_axis(pd.period_range("1920Q1", periods=len(FRAME), freq="Q"))
+    relation = fc.minimal(frame, 2, lags=1).relations[0]
+    expected = frame[list(relation.names)] @ relation.vector
+    pd.testing.assert_series_equal(relation.spread(), expected.rename("spread"))

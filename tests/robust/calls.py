@@ -378,6 +378,7 @@ METHODS = [
     svar.method("shocks"),
     relation,
     relation.method("fmols"),
+    relation.method("spread"),
     minimal.method("test_vector", {"vector": [1, -1, 0]}, {"vector": [1, 0, -1]}),
     minimal.method("sensitivity", other={"levels": [0.2], "ranks": [2]}),
     screen.method("members", {"row": 0}, {"row": 1}),

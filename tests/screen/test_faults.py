@@ -67,7 +67,7 @@ def test_gap_policies_and_min_obs():
     assert fc.screen(y, gaps="skip").skipped.counts == {"too few rows": 1, "gap": 3}
     assert fc.screen(y, gaps="error", subsets=[("b", "d")]).tested == 1
     with pytest.raises(fc.DataError, match="'a' has a gap inside it, at row 100"):
-        fc.screen(y, gaps="error")
+        fc.screen(y, gaps="raise")
 
 
 def test_an_outlier_outside_the_overlap_costs_no_accuracy():

@@ -56,7 +56,11 @@ def add_parser(commands: Any) -> argparse.ArgumentParser:
     add("--trend", choices=trends, help="default: c; rc and rt are for johansen, ctt is not")
     add("--dependent", choices=("first", "each"), help="the first column, or each member in turn")
     add("--min-obs", type=int, metavar="N", help="the fewest common rows (default: 50)")
-    add("--gaps", choices=("longest", "skip", "error"), help="default: the longest common stretch")
+    add(
+        "--gaps",
+        choices=("longest", "skip", "raise", "error"),
+        help="default: the longest common stretch",
+    )
     held = "retest on the last rows: a count, a share such as 0.25, or a date such as 2019-01"
     add("--holdout", type=_holdout, metavar="ROWS", help=held)
     add = parser.add_argument_group("subsets").add_argument

@@ -97,6 +97,12 @@ class Relation(Result):
         terms = term_matrix(self._tests.terms, np.arange(len(values)))
         return values[:, self.indices] @ self.vector[:size] + terms @ self.vector[size:]
 
+    def spread(self) -> Any:
+        """`resid` as a pandas series, labelled like the data."""
+        import pandas as pd
+
+        return pd.Series(self.resid.copy(), self._tests.panel.labels(), name="spread")
+
     @lazy
     def phillips_perron(self) -> "UnitRootResult":
         """An independent check: the test of a unit root in `resid`, which should reject.

@@ -29,23 +29,28 @@ class Sensitivity(Result):
     found: Bools
     complete: tuple[bool, ...]
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The rows of `found`: each relation's members, as one text."""
+        return tuple(", ".join(members) for members in self.relations)
+
     def to_frame(self) -> Any:
         """`found`, with a row for each relation and a column for each rank and level."""
         import pandas as pd
 
         columns = pd.MultiIndex.from_tuples(self.settings, names=["rank", "level"])
-        index = pd.Index([", ".join(names) for names in self.relations], name="relation")
+        index = pd.Index(list(self.names), name="relation")
         return pd.DataFrame(self.found.copy(), index, columns)
 
     def _report(self) -> Report:
         blocks: list[str | Table] = []
+        names = self.names
         for rank in dict.fromkeys(rank for rank, _ in self.settings):
             at = [j for j, setting in enumerate(self.settings) if setting[0] == rank]
             found = self.found[:, at]
             order = np.argsort(-found.sum(axis=1), kind="stable")[: found.any(axis=1).sum()]
             rows: list[list[Cell]] = [
-                [", ".join(self.relations[i]), *("x" if mark else "" for mark in found[i])]
-                for i in order[:SHOWN]
+                [names[i], *("x" if mark else "" for mark in found[i])] for i in order[:SHOWN]
             ]
             totals = [f"{self.found[:, j].sum():,}{'' if self.complete[j] else '+'}" for j in at]
             note = f"The first {SHOWN} of {len(order):,} are shown. " * (len(order) > SHOWN)

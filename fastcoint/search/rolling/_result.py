@@ -13,16 +13,16 @@ from fastcoint.report.document import Cell, Probability, Report, Table, counted,
 from fastcoint.report.result import lazy
 from fastcoint.search.rolling._windows import Windows
 from fastcoint.system._design import SystemDesign
-from fastcoint.system._johansen import TESTS, JohansenResult, critical_values, rank_tests
-from fastcoint.system._result import SystemResult
+from fastcoint.system._johansen import TESTS, BothTests, JohansenResult, critical_values, rank_tests
 
 SHOWN = 5
 """The most nulls or coefficients that a summary or a panel of the plot has room for."""
 
 
-class RollingResult(SystemResult):
+class RollingResult(BothTests):
     """Johansen's tests by window. The first axis of every array is the window, and entry i of the
-    next is for the null that the rank is at most i.
+    next is for the null that the rank is at most i. The p-values are asymptotic, each for its
+    window alone, and the critical values are the same in every window.
 
     Attributes
     ----------
@@ -107,25 +107,8 @@ class RollingResult(SystemResult):
         pvalues[~self.fitted] = np.nan
         return pvalues
 
-    @lazy
-    def trace_pvalues(self) -> Floats:
-        """Asymptotic p-values of the trace statistics, each for its window alone."""
-        return self._pvalues("trace")
-
-    @lazy
-    def max_eig_pvalues(self) -> Floats:
-        """Asymptotic p-values of the maximum-eigenvalue statistics."""
-        return self._pvalues("max_eig")
-
-    @property
-    def trace_critical_values(self) -> Floats:
-        """Critical values of the trace statistics at `level`, the same in every window."""
-        return np.array(critical_values(self.level, len(self.names), self.trend, "trace"))
-
-    @property
-    def max_eig_critical_values(self) -> Floats:
-        """Critical values of the maximum-eigenvalue statistics at `level`."""
-        return np.array(critical_values(self.level, len(self.names), self.trend, "max_eig"))
+    def _critical_values(self, test: str) -> Floats:
+        return np.array(critical_values(self.level, len(self.names), self.trend, test))
 
     def _cause(self, i: int) -> str:
         try:
@@ -236,6 +219,7 @@ class RollingResult(SystemResult):
             axis.set_title(plots.plain(title), loc="left", size=10)
         for axis in axes[::3]:
             axis.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+        plots.ticks(axes[-1], x)
         axes[-1].set_xlabel("end of the window")
         return figure
 

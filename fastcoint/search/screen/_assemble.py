@@ -130,7 +130,7 @@ def screen_panel(
     )
     engine, columns = job.prepare(means.threads), selection.columns()
     check_feasible(job, means)
-    if asked["gaps"] == "error":
+    if asked["gaps"] == "raise":
         _refuse_gaps(panel, engine.series, columns)
     stationary = _stationary(job, columns, level, fdr, means)
     if asked["irreducible"]:

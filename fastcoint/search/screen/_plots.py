@@ -28,6 +28,7 @@ def spread(result: Any, row: int) -> Any:
         axis.plot(times[start:], later, color=plots.ACCENT, linewidth=1, label="held out")
         axis.legend(frameon=False, loc="upper left")
     axis.set_title(text, loc="left", size=9)
+    plots.ticks(axis, times)
     return figure
 
 

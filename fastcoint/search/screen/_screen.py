@@ -12,6 +12,8 @@ from fastcoint._types import Data
 from fastcoint.search.screen._model import read_model
 from fastcoint.search.screen._result import ScreenResult
 
+GAPS = ("longest", "skip", "raise", "error")
+
 
 def _check_means(threads: int | None, progress: bool | None, checkpoint: Any, client: Any) -> None:
     thread_count(threads)
@@ -74,7 +76,7 @@ def screen(
     fdr : "bh" (Benjamini-Hochberg), or "by" (Benjamini-Yekutieli), valid under any dependence.
     min_obs : the fewest common rows for a test. The default is 50, or all of a shorter panel.
     gaps : "longest" tests each subset on its longest unbroken common stretch, "skip" leaves out
-        series with gaps, and "error" refuses them.
+        series with gaps, and "raise" (or "error") refuses them.
     holdout : the last rows, as a count, a share or the date where they start. The screen does not
         see them; each kept vector is then tested on them.
     threads, progress : the result does not depend on the threads.
@@ -102,7 +104,7 @@ def screen(
         "max_pvalue": None if max_pvalue is None else options.probability("max_pvalue", max_pvalue),
         "level": options.probability("level", level),
         "fdr": options.choice("fdr", fdr, ("bh", "by")),
-        "gaps": options.choice("gaps", gaps, ("longest", "skip", "error")),
+        "gaps": options.choice("gaps", gaps, GAPS).replace("error", "raise"),
     }
     _check_means(threads, progress, checkpoint, client)
     read_model(test, 2 if size is None else size, trend, lags, max_lags, bandwidth)

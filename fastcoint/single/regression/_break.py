@@ -82,9 +82,9 @@ class BreakTest(HypothesisTest):
                 "a test at one date has no path to plot; call break_test() without one"
             )
         figure, (axis,) = plots.grid(1, self.name, height=3.2)
-        axis.plot(
-            plots.time_axis(self._dates), self.statistics, color=plots.LINE, label="statistic"
-        )
+        times = plots.time_axis(self._dates)
+        axis.plot(times, self.statistics, color=plots.LINE, label="statistic")
+        plots.ticks(axis, times)
         line = {"color": plots.ACCENT, "linestyle": "--", "linewidth": 1}
         if math.isfinite(self.critical_values[0.05]):
             axis.axhline(self.critical_values[0.05], label="5% critical value", **line)

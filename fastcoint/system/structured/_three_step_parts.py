@@ -27,6 +27,11 @@ class StructuralEquation(Result):
     se: Floats
     asymptotic_se: Floats
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The entries of `coef`, which are the `terms`."""
+        return self.terms
+
     def to_frame(self) -> Any:
         """The coefficients with both standard errors, indexed by term."""
         import pandas as pd

@@ -68,6 +68,12 @@ cdef void multiply(bint ta, bint tb, int p, int q, int inner, double weight, con
     # A single column would leave a vector empty, and BLAS has a way of its own for that.
     if not tb and work > TINY_PRODUCT and (q > 1 or inner < 32) and _suits_vectors(p, q, inner):
         fastcoint_multiply(width if q > 4 else 4, p, q, False, &job, a, b, out)
+    elif work > SMALL_PRODUCT and not tb and 0 < ldb < q:
+        j = 0
+        while j < q:  # BLAS refuses rows that overlap, so it gets strips whose rows do not.
+            multiply(ta, False, p, min(ldb, q - j), inner, weight, a, lda, b + j, ldb, keep,
+                     out + j, ldo)
+            j += ldb
     elif work > SMALL_PRODUCT:
         # BLAS reads a row-major matrix as its transpose, and (AB)' = B'A'.
         dgemm("T" if tb else "N", "T" if ta else "N", &q, &p, &inner, &weight, <double*>b, &ldb,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fastcoint._kernels import linalg, moments, recursion
+from fastcoint._kernels import design, linalg, moments, recursion
 from tests import oracles
 
 
@@ -17,13 +17,26 @@ def width(request):
         linalg.use_vectors(8)
 
 
-def test_factors_of_every_size(width):
-    for n in [*range(1, 27), 33, 41, 107, 161]:
-        rows = 4 * n + 67
+@pytest.mark.parametrize(
+    ("lags", "sizes"),
+    [
+        (0, [1, 5, 33]),
+        (1, [*range(1, 27), 33, 41, 107, 161]),
+        (2, range(1, 14)),
+        (3, [1, 2, 9, 110]),
+        (17, [3, 20]),
+        (70, [4]),
+    ],
+)
+def test_factors_of_every_size(width, lags, sizes, capfd):
+    for n in sizes:
+        rows = (2 * lags + 4) * n + lags + 267
         y = oracles.walks(rows, n, seed=n, drift=0.2) + 5
-        differences, levels, lagged = oracles.regressors(y, 1, "n")
+        differences, levels, lagged = oracles.regressors(y, lags, "n")
         matrix = np.hstack([np.ones((len(levels), 1)), lagged, levels, differences])
-        factor, _ = moments.factor(y, None, 0, 1, 1, False)
+        factor, status = moments.factor(y, None, 0, 1, lags, False)
+        assert status != design.STATUS_BY_QR  # That way would hide a fault in the moments.
+        assert capfd.readouterr() == ("", "")  # BLAS only prints that it refused an argument.
         lengths = np.linalg.norm(matrix, axis=0)
         factor, matrix = factor / lengths, matrix / lengths
         assert not np.tril(factor, -1).any()

@@ -4,13 +4,16 @@ FASTCOINT_CHECKED=1 builds with bounds checks, and only the code that every CPU 
 FASTCOINT_KERNELS=name,name rebuilds only those kernels.
 """
 
+import hashlib
 import os
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("fastcoint/_kernels")
 CHECKED = os.environ.get("FASTCOINT_CHECKED") == "1"
@@ -52,7 +55,31 @@ Path(BUILD).mkdir(parents=True, exist_ok=True)
 if not ONLY or "_shared" in ONLY:
     extensions.append(Extension(SHARED, [f"{BUILD}/_shared.c"], extra_compile_args=FLAGS))
 
+
+class BuildKernels(build_ext):
+    """An editable install, such as one that only adds an extra, keeps kernels that are current."""
+
+    def _state(self) -> str:
+        """A digest of the sources, the settings and the kernels that are in place."""
+        settings = [CHECKED, sys.version, *map(os.environ.get, ("CC", "CFLAGS", "LDFLAGS"))]
+        settings += map(version, ("Cython", "numpy", "scipy"))
+        digest = hashlib.sha256(repr(settings).encode())
+        for path in [Path("setup.py"), *sorted(KERNELS.iterdir())]:
+            if path.suffix in (".py", ".pyx", ".pxd", ".h", ".so", ".pyd"):
+                digest.update(path.name.encode() + path.read_bytes())
+        return digest.hexdigest()
+
+    def run(self) -> None:
+        stamp, whole = Path("build/editable.sha256"), self.editable_mode and not ONLY
+        if whole and stamp.exists() and stamp.read_text() == self._state():
+            return
+        super().run()
+        if whole:
+            stamp.write_text(self._state())
+
+
 setup(
+    cmdclass={"build_ext": BuildKernels},
     ext_modules=cythonize(
         extensions,
         compiler_directives=DIRECTIVES,

@@ -65,6 +65,15 @@ class Panel:
             text += f"; incomplete rows left out: {self.start:,} at the start, {after:,} at the end"
         return text
 
+    def sample(self, first: int, stop: int) -> dict[str, Any]:
+        """The ends of a run of rows, by label and by position in the supplied data."""
+        return {
+            "first": self.label(first),
+            "last": self.label(stop - 1),
+            "first_row": self.start + first,
+            "last_row": self.start + stop - 1,
+        }
+
     def locate(self, when: Any, name: str, *, last: bool = False) -> int:
         """The row for a date, a label, or a row number of the supplied data.
 

@@ -3,7 +3,7 @@
 Cut time into pieces. The sum of a(t+l) b(t) over one piece, for every l from -most to most, is a
 circular correlation of b's piece with a's window, which reaches `most` rows further on each side.
 A Fourier transform makes that one product for each frequency, and those add up over the pieces
-before the transform is undone. So 24 lags cost about three plain products. Rounding errors are, as
+before the transform is undone. So 24 lags cost about six plain products. Rounding errors are, as
 in a plain product, a small multiple of 1e-16 |a| |b|.
 
 Spectra are kept by panels of series, as frequency x (cosine, sine) x piece x PANEL.

@@ -1,7 +1,6 @@
 """The arguments that the tests and the regressions share, and the rows that they use."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -17,13 +16,6 @@ def first_and_others(both: Panel) -> tuple[Panel, Panel]:
     if len(both.names) < 2:
         raise DataError("there is only one series; give x too, or a y with several columns")
     return both.select([0]), both.select(range(1, len(both.names)))
-
-
-def sample_of(panel: Panel, first: int, stop: int) -> dict[str, Any]:
-    """The ends of a run of rows, by label and by position in the supplied data."""
-    ends = {"first": first, "last": stop - 1}
-    labels = {end: panel.label(row) for end, row in ends.items()}
-    return labels | {f"{end}_row": panel.start + row for end, row in ends.items()}
 
 
 def drift_option(drift: object) -> str | None:

@@ -125,13 +125,7 @@ class SystemDesign:
 
     def sample(self) -> dict[str, Any]:
         """The first and last regression rows, by label and by position in the supplied data."""
-        panel, first = self.panel, self.lags + 1
-        return {
-            "first": panel.label(first),
-            "last": panel.label(-1),
-            "first_row": panel.start + first,
-            "last_row": panel.start + len(panel.values) - 1,
-        }
+        return self.panel.sample(self.lags + 1, len(self.panel.values))
 
 
 def read_system(

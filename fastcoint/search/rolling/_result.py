@@ -61,9 +61,7 @@ class RollingResult(BothTests):
     @property
     def sample(self) -> dict[str, Any]:
         """The first and last regression rows of any window, by label and by position."""
-        panel, first, last = self._windows.panel, self.lags + 1, int(self._windows.stops[-1]) - 1
-        labels = {"first": panel.label(first), "last": panel.label(last)}
-        return labels | {"first_row": panel.start + first, "last_row": panel.start + last}
+        return self._windows.panel.sample(self.lags + 1, int(self._windows.stops[-1]))
 
     @property
     def starts(self) -> Ints:

@@ -14,7 +14,6 @@ from fastcoint.distributions._standard import chi_square_tail
 from fastcoint.report import plots
 from fastcoint.report.document import Report, Table, cell_text, equation, percent
 from fastcoint.report.result import HypothesisTest, Result, lazy
-from fastcoint.single._arguments import sample_of
 from fastcoint.single.regression._equation import Equation
 
 
@@ -155,7 +154,7 @@ class Estimates(Result):
     @property
     def sample(self) -> dict[str, Any]:
         """The first and last regression rows, by label and by position in the supplied data."""
-        return sample_of(self._equation.y, self._first, self._stop)
+        return self._equation.y.sample(self._first, self._stop)
 
     @property
     def index(self) -> Any:

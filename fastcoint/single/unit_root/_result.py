@@ -12,7 +12,6 @@ from fastcoint.distributions import unit_root_critical_value, unit_root_pvalue
 from fastcoint.report import plots
 from fastcoint.report.document import Cell, Probability, Report, Table, equation, percent
 from fastcoint.report.result import Result, lazy
-from fastcoint.single._arguments import sample_of
 from fastcoint.single.unit_root._rules import TERM_COUNTS
 from fastcoint.single.unit_root._statistics import DickeyFuller, Outcome, PhillipsPerron
 
@@ -81,7 +80,7 @@ class UnitRootResult(Result):
     def sample(self) -> dict[str, Any]:
         """The test regression's first and last rows, by label and by position in the data."""
         rows = len(self._panel.values)
-        return sample_of(self._panel, rows - self.nobs, rows)
+        return self._panel.sample(rows - self.nobs, rows)
 
     @property
     def null(self) -> str:

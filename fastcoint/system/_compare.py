@@ -13,7 +13,7 @@ from fastcoint._types import Data
 from fastcoint.single import regression
 from fastcoint.single.regression._equation import read_equation
 from fastcoint.single.regression._result import TITLES
-from fastcoint.system._comparison import EstimatorComparison, slopes
+from fastcoint.system._comparison import EstimatorComparison, _Row, slopes  # noqa: F401  (pickles)
 from fastcoint.system._design import system_design
 from fastcoint.system._johansen import solve_eigenproblem
 from fastcoint.system._vecm import fit_rank

@@ -139,7 +139,7 @@ class Stability(Result):
     unit_roots: int
     largest: float
     stable: bool
-    names: tuple[str, ...]
+    names: tuple[str, ...] = ()  # Older pickles have none.
 
     _exported = ("moduli",)
 

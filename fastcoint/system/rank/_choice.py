@@ -13,6 +13,7 @@ from fastcoint.system._design import system_design
 from fastcoint.system._johansen import TESTS, JohansenResult, rank_tests, sequential_rank
 from fastcoint.system._rank_null import warn_of_limit
 from fastcoint.system.rank._cases import legend, read_cases, shared_facts
+from fastcoint.system.rank._table import RankTable  # noqa: F401  (older pickles look for it here)
 
 if TYPE_CHECKING:
     from fastcoint.system._vecm_result import VECMResult
